@@ -1,0 +1,52 @@
+"""Compiled kernels, and the threads that run them."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+from numba import njit
+from numpy.typing import NDArray
+
+from geowind.errors import InputError
+
+Array = NDArray[Any]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a serial function of plain arrays, which threads may run side by side.
+
+    A kernel calls only kernels of its own file: numba's cache misses edits in other files.
+    """
+    return cast(_Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def finite_kernel(function: _Function) -> _Function:
+    """As `kernel`, with fast-math for vectorised loops. It must never meet NaN or infinity."""
+    compiler = njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+    return cast(_Function, compiler(function))
+
+
+def thread_count() -> int:
+    """The threads to use: GEOWIND_THREADS, or one for each core."""
+    setting = os.environ.get("GEOWIND_THREADS", "")
+    if not setting:
+        return os.cpu_count() or 1
+    if not setting.isdecimal() or int(setting) < 1:
+        raise InputError(f"GEOWIND_THREADS is {setting!r}. Set it to a whole number from 1.")
+    return int(setting)
+
+
+def in_threads(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+    """Apply a function to each item on the available threads, and keep the order."""
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(function, items))
+
+
+def chunks(count: int, size: int) -> list[slice]:
+    """Cut `count` items into slices of at most `size`."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -1,0 +1,1 @@
+"""Losses, uncertainty and exceedance levels."""

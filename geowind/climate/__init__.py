@@ -1,0 +1,1 @@
+"""Wind at one point: Weibull distributions, roses and air density."""

@@ -1,0 +1,36 @@
+"""The density of air."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geowind._compute import Array
+from geowind.constants import (
+    GAS_CONSTANT_DRY_AIR,
+    GRAVITY,
+    LAPSE_RATE,
+    STANDARD_PRESSURE,
+    STANDARD_TEMPERATURE,
+    ZERO_CELSIUS,
+)
+
+
+def dry_air_density(pressure: ArrayLike, temperature: ArrayLike) -> Array:
+    """From pressure [Pa] and temperature [C], by the gas law [kg/m3]."""
+    return np.asarray(pressure / (GAS_CONSTANT_DRY_AIR * (np.asarray(temperature) + ZERO_CELSIUS)))
+
+
+def air_density_at(
+    altitude: ArrayLike, temperature: float | None = None, measured_at: float = 0.0
+) -> Array:
+    """The mean density [kg/m3] at heights above sea level [m].
+
+    `temperature` [C] is the long-term mean at `measured_at` metres above sea level; without
+    it the standard atmosphere is used. The air is dry, cools by 6.5 K a kilometre, and has
+    the standard pressure at sea level.
+    """
+    at_sea = STANDARD_TEMPERATURE
+    if temperature is not None:
+        at_sea = temperature + ZERO_CELSIUS + LAPSE_RATE * measured_at
+    aloft = at_sea - LAPSE_RATE * np.asarray(altitude, dtype=float)
+    exponent = GRAVITY / (GAS_CONSTANT_DRY_AIR * LAPSE_RATE)
+    return dry_air_density(STANDARD_PRESSURE * (aloft / at_sea) ** exponent, aloft - ZERO_CELSIUS)

@@ -1,0 +1,86 @@
+"""The Weibull distribution: moments, and fits to moments and histograms."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import gamma, gammaln
+
+from geowind._compute import Array
+
+K_MIN, K_MAX = 0.5, 20.0  # fits stay within these; real winds lie between 1 and 5
+
+
+class _Table:
+    """A smooth function on evenly spaced knots, several times faster than its formula."""
+
+    def __init__(self, argument: Array, value: Array) -> None:
+        order = np.argsort(argument)
+        knots = np.linspace(argument.min(), argument.max(), 32768)
+        self._first, self._step = float(knots[0]), float(knots[1] - knots[0])
+        self._values = np.interp(knots, argument[order], value[order])
+        self._slopes = np.diff(self._values, append=self._values[-1])
+
+    def __call__(self, argument: Array) -> Array:
+        position = np.clip((argument - self._first) / self._step, 0, self._values.size - 1)
+        with np.errstate(invalid="ignore"):  # NaN gives a wild index, and then NaN again
+            index = position.astype(np.intp)
+        return np.asarray(
+            self._values.take(index, mode="clip")
+            + (position - index) * self._slopes.take(index, mode="clip")
+        )
+
+
+_INVERSE_K = np.linspace(1 / K_MAX, 1 / K_MIN, 65536)
+_LOG_GAMMA = {n: gammaln(1 + n * _INVERSE_K) for n in (1, 2, 3)}
+_GAMMA = {n: _Table(_INVERSE_K, np.exp(values)) for n, values in _LOG_GAMMA.items()}
+# The root of the log of a moment ratio is nearly proportional to 1/k, so it tabulates well.
+_INVERSE_K_OF = {
+    n: _Table(np.sqrt(_LOG_GAMMA[n] - n * _LOG_GAMMA[1]), _INVERSE_K) for n in (2, 3)
+}
+
+
+def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:
+    """The mean of the speed raised to `order` (1, 2 or 3): A**n * gamma(1 + n/k)."""
+    scale = np.asarray(weibull_a, dtype=float)
+    power = scale if order == 1 else scale * scale if order == 2 else scale * scale * scale
+    return np.asarray(power * _GAMMA[order](1 / np.asarray(weibull_k, dtype=float)))
+
+
+def from_moments(mean: ArrayLike, higher: ArrayLike, order: int) -> tuple[Array, Array]:
+    """The A and k that have this mean, and this mean of the speed squared (2) or cubed (3)."""
+    mean = np.asarray(mean, dtype=float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = higher / (mean * mean if order == 2 else mean * mean * mean)
+        inverse_k = _INVERSE_K_OF[order](np.sqrt(np.log(np.maximum(ratio, 1))))
+    return mean / _GAMMA[1](inverse_k), 1 / inverse_k
+
+
+def survival(speed: ArrayLike, weibull_a: ArrayLike, weibull_k: ArrayLike) -> Array:
+    """The probability of a wind above `speed`."""
+    return np.asarray(np.exp(-((np.asarray(speed) / weibull_a) ** weibull_k)))
+
+
+def fit_histogram(edges: Array, shares: Array) -> tuple[float, float]:
+    """A and k by the rule of the European Wind Atlas (Troen and Petersen 1989).
+
+    The fit keeps the histogram's mean cube, and its probability of exceeding its own mean.
+    The mean speed itself may move by a per cent or so. `edges` [m/s] has one value more
+    than `shares`, which need not sum to 1.
+    """
+    shares = shares / shares.sum()
+    middles = (edges[:-1] + edges[1:]) / 2
+    mean, mean_cube = shares @ middles, shares @ middles**3
+    above = 1 - np.interp(mean, edges, np.concatenate([[0], np.cumsum(shares)]))
+
+    def scale(k: float) -> float:
+        return float(np.cbrt(mean_cube / gamma(1 + 3 / k)))
+
+    def excess(k: float) -> float:
+        return float(survival(mean, scale(k), k) - above)
+
+    # A handful of records can leave the rule without a root; the moments always have one.
+    if excess(K_MIN) * excess(K_MAX) > 0:
+        a, k = from_moments(mean, mean_cube, 3)
+        return float(a), float(k)
+    shape = brentq(excess, K_MIN, K_MAX, xtol=1e-10)
+    return scale(shape), float(shape)

@@ -1,0 +1,1 @@
+"""Turbines, wakes and energy."""

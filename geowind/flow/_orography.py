@@ -1,0 +1,218 @@
+"""Linear flow over hills, wave by wave in Fourier space.
+
+Each wave of the ground makes potential flow, amplified because the pressure is set by the
+faster wind aloft. Three transforms for each height and roughness serve every direction.
+`docs/flow-model.md` has the equations, and says which constants were chosen on which data.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import fft
+
+from geowind._compute import Array, chunks, in_threads, kernel
+from geowind.layers._fill import fill_nearest
+from geowind.layers._grid import Bounds, Grid, Sampler
+
+ELEVATION_REACH = 7000.0  # m of ground around a result that the model should be given
+
+_PADDING = 8000.0  # m
+_MAX_OUTER_SCALE = 1500.0  # m; chosen on Parque Ficticio and Askervein
+_ROUGHNESS_LEVELS = np.array([0.0002, 0.03, 0.3, 2.0, 5.0])  # m
+_HEIGHT_RATIO = 1.15  # between levels, where heights are too many to solve one by one
+_FADED = 14.0  # k z at which a wave is down to a millionth
+
+Response = Callable[[Array, float, float], Array]
+
+
+class HillFlow(NamedTuple):
+    """The wind's change as a share of the undisturbed speed, by (height, direction, point)."""
+
+    along: Array
+    left: Array
+    up: Array
+
+
+def boundary_layer_response(wavenumber: Array, height: float, roughness: float) -> Array:
+    """The speed-up at `height` over a wave of the ground, for each unit of its slope."""
+    outer = np.minimum(np.pi / (2 * wavenumber), _MAX_OUTER_SCALE)
+    inner = 0.3 * roughness**0.33 * outer**0.67
+    gain = np.log1p(outer / roughness) / np.log1p((height + inner) / roughness)
+    return np.asarray(np.exp(-wavenumber * height) * gain**2)
+
+
+def potential_response(wavenumber: Array, height: float, roughness: float) -> Array:
+    """As `boundary_layer_response`, for a wind with no shear."""
+    return np.asarray(np.exp(-wavenumber * height))
+
+
+def hill_flow(
+    elevation: xr.DataArray,
+    x: Array,
+    y: Array,
+    heights: Array,
+    directions: Array,
+    roughness: Array,
+    response: Response = boundary_layer_response,
+) -> HillFlow:
+    """Solve the flow at points.
+
+    `heights` [m] is by (height, direction, point), and `roughness` [m], the mean upwind
+    roughness, by (direction, point). Both must be finite.
+    """
+    flow = HillFlow(*np.zeros((3, *heights.shape), dtype=np.float32))
+    if np.nanmin(elevation.values) == np.nanmax(elevation.values):
+        return flow
+    spectrum = _Spectrum(elevation, x, y)
+    levels = _height_levels(heights)
+    lengths = _bracket(_ROUGHNESS_LEVELS, roughness.min(), roughness.max())
+    tensor = np.empty((len(levels), len(lengths), 3, x.size), dtype=np.float32)
+    slope = np.empty((len(levels), 2, x.size), dtype=np.float32)
+
+    def solve(task: tuple[int, int]) -> None:
+        i, j = task
+        if j < len(lengths):
+            tensor[i, j] = spectrum.horizontal(response, float(levels[i]), float(lengths[j]))
+        else:
+            slope[i] = spectrum.vertical(float(levels[i]))
+
+    def gather(part: slice) -> None:
+        _gather(
+            tensor,
+            slope,
+            _position(heights[:, :, part], levels),
+            _position(roughness[:, part], lengths),
+            np.radians(directions),
+            part.start,
+            *flow,
+        )
+
+    in_threads(solve, np.ndindex(len(levels), len(lengths) + 1))
+    in_threads(gather, chunks(x.size, 16384))
+    return flow
+
+
+class _Spectrum:
+    """The ground in Fourier space, and the way back from there to a set of points."""
+
+    def __init__(self, elevation: xr.DataArray, x: Array, y: Array) -> None:
+        grid = Grid.of(elevation)
+        ground, rim = _padded(elevation.values, grid)
+        self._size = ground.shape[1]
+        self._ground = fft.rfft2(ground)
+        # Rows run southwards, so the wavenumber towards north has the other sign.
+        self._ky = (-2 * np.pi * fft.fftfreq(len(ground), grid.cell)).astype(np.float32)[:, None]
+        self._kx = (2 * np.pi * fft.rfftfreq(self._size, grid.cell)).astype(np.float32)
+        # The shortest waves have no direction of their own; keeping them would favour one.
+        self._ground[np.abs(self._ky[:, 0]) > np.pi / grid.cell * (1 - 1e-6)] = 0
+        self._ground[:, self._kx > np.pi / grid.cell * (1 - 1e-6)] = 0
+        # Responses depend on |ky| alone, so they are worked out for half the rows.
+        half = len(ground) // 2 + 1
+        self._mirror = np.minimum(np.arange(len(ground)), len(ground) - np.arange(len(ground)))
+        self._k = np.hypot(self._kx, self._ky[:half])
+        self._k[0, 0] = 1  # any value: the mean height is multiplied by zero
+
+        rows, cols = grid.window(Bounds.around(x, y).grown(grid.cell))
+        self._sampler = Sampler(grid.part(rows, cols), x, y)
+        self._rows = slice(rows.start + rim, rows.stop + rim)
+        self._cols = slice(cols.start + rim, cols.stop + rim)
+
+    def horizontal(self, response: Response, height: float, roughness: float) -> Array:
+        """The components xx, xy and yy of the speed-up tensor at the points."""
+        k = self._reaching(height)
+        kx = self._kx[: k.shape[1]]
+        waves = self._ground[:, : kx.size] * (response(k, height, roughness) / k)[self._mirror]
+        once = waves * self._ky
+        twice = once * self._ky
+        parts = self._by_row(waves) * kx**2, self._by_row(once) * kx, self._by_row(twice)
+        return np.stack([self._at_points(part) for part in parts])
+
+    def vertical(self, height: float) -> Array:
+        """The slopes of the streamlines towards east and north at the points."""
+        k = self._reaching(height)
+        kx = self._kx[: k.shape[1]]
+        waves = 1j * self._ground[:, : kx.size] * np.exp(-k * height)[self._mirror]
+        northward = waves * self._ky
+        parts = self._by_row(waves) * kx, self._by_row(northward)
+        return np.stack([self._at_points(part) for part in parts])
+
+    def _reaching(self, height: float) -> Array:
+        return self._k[:, : max(int(np.searchsorted(self._kx, _FADED / height)), 2)]
+
+    def _by_row(self, waves: Array) -> Array:
+        return np.asarray(fft.ifft(waves, axis=0, overwrite_x=True)[self._rows])
+
+    def _at_points(self, rows: Array) -> Array:
+        return self._sampler.linear(fft.irfft(rows, self._size, axis=1)[:, self._cols])
+
+
+def _padded(elevation: Array, grid: Grid) -> tuple[Array, int]:
+    """The ground with a rim that repeats its edge and fades to the edge's mean height.
+
+    So the edge is no cliff, and one side of the map is not felt on the other. Also returns
+    the rim's width in cells.
+    """
+    ground = fill_nearest(elevation).astype(np.float32)
+    border = np.concatenate([ground[0], ground[-1], ground[:, 0], ground[:, -1]])
+    rim = math.ceil(min(_PADDING, 2 * grid.bounds.longest_side) / grid.cell)
+    ground = np.pad(ground - border.mean(), rim, mode="edge")
+    fade = (np.sin(np.pi / 2 * np.arange(rim) / rim) ** 2).astype(np.float32)
+    for view in (ground, ground[::-1], ground.T, ground.T[::-1]):
+        view[:rim] *= fade[:, None]
+    spare = [(0, fft.next_fast_len(side, real=True) - side) for side in ground.shape]
+    return np.pad(ground, spare), rim
+
+
+def _height_levels(heights: Array) -> Array:
+    """The heights themselves if they are few, else a fixed ladder around them."""
+    ladder = _bracket(100 * _HEIGHT_RATIO ** np.arange(-50, 30), heights.min(), heights.max())
+    if len(np.unique(heights.ravel()[:: max(heights.size // 4096, 1)])) > len(ladder):
+        return ladder
+    distinct = np.unique(heights)
+    return distinct if len(distinct) <= len(ladder) else ladder
+
+
+def _bracket(levels: Array, low: float, high: float) -> Array:
+    """The fewest levels that span `low` to `high`, as far as there are any."""
+    first = np.searchsorted(levels, low * (1 + 1e-5), side="right") - 1
+    return levels[max(first, 0) : np.searchsorted(levels, high * (1 - 1e-5)) + 1]
+
+
+def _position(values: Array, levels: Array) -> Array:
+    return np.interp(np.log(values), np.log(levels), np.arange(len(levels)))
+
+
+@kernel
+def _gather(
+    tensor: Array,
+    slope: Array,
+    level: Array,
+    length: Array,
+    directions: Array,
+    first: int,
+    along: Array,
+    left: Array,
+    up: Array,
+) -> None:
+    """Interpolate between the solved levels, and turn the result into each wind's axes."""
+    for h in range(level.shape[0]):
+        for d in range(directions.size):
+            ex, ey = -math.sin(directions[d]), -math.cos(directions[d])
+            for n in range(level.shape[2]):
+                p = first + n
+                xx = xy = yy = rise = 0.0
+                low, smooth = int(level[h, d, n]), int(length[d, n])
+                for i in range(low, min(low + 2, tensor.shape[0])):
+                    share = 1 - abs(level[h, d, n] - i)
+                    rise += share * (slope[i, 0, p] * ex + slope[i, 1, p] * ey)
+                    for j in range(smooth, min(smooth + 2, tensor.shape[1])):
+                        weight = share * (1 - abs(length[d, n] - j))
+                        xx += weight * tensor[i, j, 0, p]
+                        xy += weight * tensor[i, j, 1, p]
+                        yy += weight * tensor[i, j, 2, p]
+                along[h, d, p] = xx * ex * ex + 2 * xy * ex * ey + yy * ey * ey
+                left[h, d, p] = (yy - xx) * ex * ey + xy * (ex * ex - ey * ey)
+                up[h, d, p] = rise

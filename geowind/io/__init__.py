@@ -1,0 +1,1 @@
+"""One module for each file format: bytes to geowind's types and back."""

@@ -1,0 +1,168 @@
+"""Wind atlases as `.lib` (text) and `.gwc` (XML)."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+
+from geowind._compute import Array
+from geowind.errors import InputError
+from geowind.flow._atlas import WindAtlas
+from geowind.io._climates import MAX_SECTORS, checked_climate
+from geowind.io._text import NumberLines, ascii_line, read_bytes, read_text, write_lines
+from geowind.io._xml import find, number, parse_xml
+
+_ROOT = "RveaGeneralisedMeanWindClimate"
+_POSITION = re.compile(r"<coordinates>\s*([-+.\d]+)\s*,\s*([-+.\d]+).*?</coordinates>")
+
+
+def read_atlas(path: Path) -> WindAtlas:
+    """By content, since the Global Wind Atlas calls its text files GWC too."""
+    return _read_gwc(path) if f"<{_ROOT}" in read_text(path) else _read_lib(path)
+
+
+def _read_lib(path: Path) -> WindAtlas:
+    lines = NumberLines(path)
+    counts = lines.line("the numbers of roughness lengths, heights and sectors", 3, comments=True)
+    classes, levels, sectors = (lines.whole(n, "a count", MAX_SECTORS) for n in counts)
+    roughness = lines.line("the roughness lengths", classes)[:classes]
+    heights = lines.line("the heights", levels)[:levels]
+    frequency, a, k = np.empty((3, sectors, classes, levels))
+    for i in range(classes):
+        frequency[:, i] = lines.values("the sector frequencies", sectors)[:, None]
+        for j in range(levels):
+            a[:, i, j] = lines.values("a row of Weibull A", sectors)
+            k[:, i, j] = lines.values("a row of Weibull k", sectors)
+    match = _POSITION.search(lines.title)
+    position = (float(match[1]), float(match[2])) if match else None
+    name = _POSITION.sub("", lines.title).strip()
+    return _atlas(path, roughness, heights, np.array([frequency, a, k]), 0.0, name, position)
+
+
+def _read_gwc(path: Path) -> WindAtlas:
+    root = find(parse_xml(read_bytes(path), path), _ROOT, path)
+    listed_lengths = [
+        number(e, "AerodynamicRoughnessLengthMetres", path) for e in root.iter("RoughnessLength")
+    ]
+    listed_heights = [number(e, "HeightAglMetres", path) for e in root.iter("Height")]
+    roses = {}
+    for rose in root.iter("WindAtlasWeibullWindRose"):
+        length = _condition(rose, "RoughnessLength", listed_lengths, path)
+        height = _condition(rose, "Height", listed_heights, path)
+        winds = sorted(rose.iter("WeibullWind"), key=lambda wind: number(wind, "Index", path))
+        roses[length, height] = [
+            [number(wind, name, path) for name in ("SectorFrequency", "WeibullA", "WeibullK")]
+            for wind in winds
+        ]
+    roughness, heights = (sorted({key[n] for key in roses}) for n in (0, 1))
+    sizes = {len(rose) for rose in roses.values()}
+    if len(roses) != len(roughness) * len(heights) or sizes != {number(root, "CountOfSectors", path)}:
+        raise InputError(f"{path} lacks some roughness lengths, heights or sectors. Export it again.")
+    values = np.array([[roses[z0, z] for z in heights] for z0 in roughness]).transpose(3, 2, 0, 1)
+    place = [next(root.iter(tag), None) for tag in ("Longitude", "Latitude")]
+    degrees = [number(element, "Degrees", path) for element in place if element is not None]
+    return _atlas(
+        path,
+        np.array(roughness),
+        np.array(heights),
+        values,
+        number(root, "SectorOneCentreAngle", path, 0.0),
+        root.get("Description", ""),
+        (degrees[0], degrees[1]) if len(degrees) == 2 else None,
+    )
+
+
+def _condition(rose: Element, name: str, listed: list[float], path: Path) -> float:
+    """A rose's roughness or height, under either spelling, or by its number in a list."""
+    for attribute in (name, f"Reference{name}"):
+        if attribute in rose.attrib:
+            return number(rose, attribute, path)
+    attribute = f"{name}Number" if f"{name}Number" in rose.attrib else f"Reference{name}Number"
+    index = int(number(rose, attribute, path))
+    if not 1 <= index <= len(listed):
+        raise InputError(f"{path}: {attribute} {index} is not listed. Export the file again.")
+    return listed[index - 1]
+
+
+def _atlas(
+    path: Path,
+    roughness: Array,
+    heights: Array,
+    values: Array,
+    offset: float,
+    name: str,
+    position: tuple[float, float] | None,
+) -> WindAtlas:
+    rising = (np.diff(roughness) > 0).all() and (np.diff(heights) > 0).all()
+    if not rising or roughness[0] < 0 or heights[0] <= roughness[-1]:
+        raise InputError(
+            f"{path}: roughness lengths and heights must each rise, and all heights must be above "
+            "the largest roughness length. Export the file again."
+        )
+    longitude, latitude = position if position and any(position) else (None, None)
+    climate = checked_climate(path, values[0], values[1], values[2], offset)
+    return WindAtlas(roughness, heights, climate, name, longitude, latitude)
+
+
+def write_lib(atlas: WindAtlas, path: Path) -> None:
+    climate = atlas.climate.rebinned(atlas.climate.sectors)
+    title = ascii_line(atlas.name) or "Wind atlas"
+    if atlas.latitude is not None:
+        title += f"<coordinates>{atlas.longitude:.5f},{atlas.latitude:.5f},0.0</coordinates>"
+
+    def row(values: Array, decimals: int = 4) -> str:
+        return "".join(f" {value:8.{decimals}f}" for value in values)
+
+    lines = [title, f"{len(atlas.roughness)} {len(atlas.heights)} {climate.sectors}"]
+    lines += [row(atlas.roughness), row(atlas.heights, 1)]
+    for i in range(len(atlas.roughness)):
+        lines.append(row(100 * climate.frequency[:, i].mean(axis=1)))
+        for j in range(len(atlas.heights)):
+            lines += [row(climate.weibull_a[:, i, j]), row(climate.weibull_k[:, i, j])]
+    write_lines(path, lines)
+
+
+def write_gwc(atlas: WindAtlas, path: Path) -> None:
+    climate = atlas.climate.rebinned(atlas.climate.sectors)
+
+    def add(parent: Element, tag: str, **numbers: float) -> Element:
+        return SubElement(parent, tag, {name: f"{value:.8g}" for name, value in numbers.items()})
+
+    root = Element(
+        _ROOT,
+        FormatVersion="01.01.0002",
+        Description=atlas.name,
+        CountOfSectors=str(climate.sectors),
+        SectorOneCentreAngle="0",
+        CountOfReferenceHeights=str(len(atlas.heights)),
+        CountOfReferenceRoughnessLengths=str(len(atlas.roughness)),
+    )
+    if atlas.latitude is not None and atlas.longitude is not None:
+        place = add(root, "RveaLatitudeLongitudeCoordinate")
+        add(place, "Latitude", Degrees=atlas.latitude)
+        add(place, "Longitude", Degrees=atlas.longitude)
+    for i, j in np.ndindex(len(atlas.roughness), len(atlas.heights)):
+        rose = add(
+            root,
+            "WindAtlasWeibullWindRose",
+            RoughnessLengthNumber=i + 1,
+            RoughnessLength=atlas.roughness[i],
+            ReferenceHeightNumber=j + 1,
+            ReferenceHeight=atlas.heights[j],
+            CountOfSectors=climate.sectors,
+        )
+        for s, direction in enumerate(climate.directions):
+            add(
+                rose,
+                "WeibullWind",
+                Index=s + 1,
+                CentreAngleDegrees=direction,
+                SectorWidthDegrees=360 / climate.sectors,
+                SectorFrequency=climate.frequency[s, i, j],
+                WeibullA=climate.weibull_a[s, i, j],
+                WeibullK=climate.weibull_k[s, i, j],
+            )
+    ElementTree.indent(root)
+    ElementTree.ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)

@@ -1,0 +1,219 @@
+"""Rectangles and north-up grids of square cells, and reading values from them."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+import xarray as xr
+from affine import Affine
+from numpy.typing import ArrayLike
+
+from geowind._compute import Array
+from geowind.errors import InputError
+
+MAX_CELLS = 100_000_000
+_SNAP = 1e-6  # of a cell; an edge this near a cell border lies on it
+
+
+class Bounds(NamedTuple):
+    """A rectangle."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def around(cls, x: ArrayLike, y: ArrayLike) -> Self:
+        return cls(float(np.min(x)), float(np.min(y)), float(np.max(x)), float(np.max(y)))
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.west + self.east) / 2, (self.south + self.north) / 2
+
+    @property
+    def longest_side(self) -> float:
+        return max(self.east - self.west, self.north - self.south)
+
+    def grown(self, margin: float) -> "Bounds":
+        west, south, east, north = self
+        return Bounds(west - margin, south - margin, east + margin, north + margin)
+
+    def union(self, other: "Bounds") -> "Bounds":
+        return Bounds.around([*self[::2], *other[::2]], [*self[1::2], *other[1::2]])
+
+    def overlap(self, other: "Bounds") -> "Bounds | None":
+        west, south = max(self.west, other.west), max(self.south, other.south)
+        east, north = min(self.east, other.east), min(self.north, other.north)
+        return Bounds(west, south, east, north) if west < east and south < north else None
+
+    def distance(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """How far points lie outside; 0 inside."""
+        across = np.asarray(x) - np.clip(x, self.west, self.east)
+        along = np.asarray(y) - np.clip(y, self.south, self.north)
+        return np.asarray(np.hypot(across, along))
+
+    def outline(self, points: int = 33) -> tuple[Array, Array]:
+        """A lattice over the rectangle, dense enough to carry it into another CRS."""
+        x = np.linspace(self.west, self.east, points)
+        y = np.linspace(self.south, self.north, points)
+        return np.tile(x, points), np.repeat(y, points)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Square cells whose first row is the northernmost. `west` and `north` are outer edges."""
+
+    west: float
+    north: float
+    cell: float
+    rows: int
+    cols: int
+
+    def __post_init__(self) -> None:
+        if self.rows * self.cols > MAX_CELLS:
+            raise InputError(
+                f"A grid of {self.rows:,} by {self.cols:,} cells of {self.cell:g} m is past the "
+                f"limit of {MAX_CELLS:,} cells. Choose larger cells or a smaller area."
+            )
+
+    @classmethod
+    def covering(cls, bounds: Bounds, cell: float, corner: tuple[float, float] = (0, 0)) -> Self:
+        """The smallest grid over `bounds` of the lattice that has a cell corner at `corner`."""
+        left = math.floor((bounds.west - corner[0]) / cell + _SNAP)
+        right = math.ceil((bounds.east - corner[0]) / cell - _SNAP)
+        bottom = math.floor((bounds.south - corner[1]) / cell + _SNAP)
+        top = math.ceil((bounds.north - corner[1]) / cell - _SNAP)
+        rows, cols = max(top - bottom, 1), max(right - left, 1)
+        return cls(corner[0] + left * cell, corner[1] + top * cell, float(cell), rows, cols)
+
+    @classmethod
+    def of_nodes(cls, bounds: Bounds, cell: float) -> Self:
+        """A grid whose cell centres lie on multiples of `cell` and surround all of `bounds`."""
+        return cls.covering(bounds.grown(cell / 2), cell, (cell / 2, cell / 2))
+
+    @classmethod
+    def of(cls, raster: xr.DataArray | xr.Dataset) -> Self:
+        x, y = raster["x"], raster["y"]
+        cell = float(x.attrs["cell"])
+        return cls(float(x[0]) - cell / 2, float(y[0]) + cell / 2, cell, y.size, x.size)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.cols
+
+    @property
+    def x(self) -> Array:
+        return self.west + (np.arange(self.cols) + 0.5) * self.cell
+
+    @property
+    def y(self) -> Array:
+        return self.north - (np.arange(self.rows) + 0.5) * self.cell
+
+    @property
+    def bounds(self) -> Bounds:
+        south, east = self.north - self.rows * self.cell, self.west + self.cols * self.cell
+        return Bounds(self.west, south, east, self.north)
+
+    @property
+    def transform(self) -> Affine:
+        return Affine(self.cell, 0, self.west, 0, -self.cell, self.north)
+
+    @property
+    def coords(self) -> dict[str, xr.Variable]:
+        return {
+            axis: xr.Variable(axis, values, {"cell": self.cell, "units": "m"})
+            for axis, values in (("y", self.y), ("x", self.x))
+        }
+
+    def nodes(self) -> tuple[Array, Array]:
+        """The x and y of every cell centre, row by row."""
+        return np.tile(self.x, self.rows), np.repeat(self.y, self.cols)
+
+    def raster(self, values: ArrayLike) -> xr.DataArray:
+        array = np.asarray(values, dtype=np.float32)
+        if array.ndim == 0:
+            array = np.full(self.shape, array)
+        return xr.DataArray(array.reshape(self.shape), self.coords, ("y", "x"))
+
+    def by_direction(self, values: Array, directions: ArrayLike) -> xr.DataArray:
+        coords = {"direction": np.asarray(directions, dtype=float), **self.coords}
+        return xr.DataArray(values.reshape(-1, *self.shape), coords, ("direction", "y", "x"))
+
+    def index(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        """Fractional row and column of points; whole numbers are cell centres."""
+        row = (self.north - np.asarray(y, dtype=float)) / self.cell - 0.5
+        return row, (np.asarray(x, dtype=float) - self.west) / self.cell - 0.5
+
+    def window(self, bounds: Bounds) -> tuple[slice, slice]:
+        """The rows and columns that touch `bounds`; at least one of each."""
+        wanted = Grid.covering(bounds, self.cell, (self.west, self.north))
+        top = round((self.north - wanted.north) / self.cell)
+        left = round((wanted.west - self.west) / self.cell)
+        return _clipped(top, wanted.rows, self.rows), _clipped(left, wanted.cols, self.cols)
+
+    def part(self, rows: slice, cols: slice) -> "Grid":
+        west, north = self.west + cols.start * self.cell, self.north - rows.start * self.cell
+        return Grid(west, north, self.cell, rows.stop - rows.start, cols.stop - cols.start)
+
+
+def _clipped(start: int, count: int, size: int) -> slice:
+    first = min(max(start, 0), size - 1)
+    return slice(first, min(max(start + count, first + 1), size))
+
+
+class Sampler:
+    """Reads arrays of shape (..., rows, cols) on one grid at one set of points."""
+
+    def __init__(self, grid: Grid, x: ArrayLike, y: ArrayLike) -> None:
+        row, col = grid.index(np.atleast_1d(x), np.atleast_1d(y))
+        beyond = np.maximum.reduce([-row, row - grid.rows + 1, -col, col - grid.cols + 1])
+        self.inside: Array = beyond <= 0.5
+        self.between_nodes: Array = beyond <= 0.01
+        row, col = np.clip(row, 0, grid.rows - 1), np.clip(col, 0, grid.cols - 1)
+        self._nearest = np.rint(row).astype(np.intp) * grid.cols + np.rint(col).astype(np.intp)
+        top, left = np.floor(row + _SNAP), np.floor(col + _SNAP)
+        down, right = np.maximum(row - top, 0), np.maximum(col - left, 0)
+        # A point on a row or column of centres does not read the next one, which may be blank.
+        self._corners = [
+            (((top + i * (down > _SNAP)) * grid.cols + left + j * (right > _SNAP)).astype(np.intp))
+            for i in (0, 1)
+            for j in (0, 1)
+        ]
+        self._weights = [
+            (vertical * horizontal).astype(np.float32)
+            for vertical in (1 - down, down)
+            for horizontal in (1 - right, right)
+        ]
+
+    def nearest(self, values: Array) -> Array:
+        """The value of the cell under each point; NaN off the grid."""
+        return np.where(self.inside, _flat(values).take(self._nearest, axis=-1), np.nan)
+
+    def linear(self, values: Array) -> Array:
+        """Bilinear values; NaN beside a blank cell. Points off the grid take the edge's value."""
+        flat = _flat(values)
+        total = flat.take(self._corners[0], axis=-1) * self._weights[0]
+        for corner, weight in zip(self._corners[1:], self._weights[1:], strict=True):
+            total += flat.take(corner, axis=-1) * weight
+        return np.asarray(total)
+
+    def linear_or_nearest(self, values: Array) -> Array:
+        """Bilinear values, or the cell's own beside a blank one; NaN on a blank or off the grid."""
+        smooth = self.linear(values)
+        return np.where(np.isnan(smooth) | ~self.inside, self.nearest(values), smooth)
+
+
+def _flat(values: Array) -> Array:
+    return values.reshape(*values.shape[:-2], -1)
+
+
+def sample(raster: xr.DataArray, x: ArrayLike, y: ArrayLike) -> Array:
+    """A smooth raster's values at points; NaN where it has none."""
+    return Sampler(Grid.of(raster), x, y).linear_or_nearest(raster.values)
+
+
+def sample_cells(raster: xr.DataArray, x: ArrayLike, y: ArrayLike) -> Array:
+    """The values of the cells under points; NaN where the raster has none."""
+    return Sampler(Grid.of(raster), x, y).nearest(raster.values)

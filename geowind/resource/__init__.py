@@ -1,0 +1,1 @@
+"""Wind climates on a grid: build, correct, rescale and compare."""

@@ -1,0 +1,1 @@
+"""The schema of site.toml, and loading what it names."""

@@ -1,0 +1,1 @@
+"""Products of the ground and the forest: ORA, displacement height, RIX and T-RIX."""

@@ -1,0 +1,1 @@
+"""The steps of a site in order, and the function behind each command."""

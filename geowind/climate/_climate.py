@@ -1,6 +1,6 @@
 """Wind climates: a frequency and a Weibull distribution for each direction sector."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -33,9 +33,19 @@ class WindClimate:
     weibull_k: Array
     offset: float = 0.0
 
+    @classmethod
+    def of(cls, arrays: Iterable[Array], offset: float = 0.0) -> Self:
+        """From frequency, A and k in that order."""
+        frequency, a, k = arrays
+        return cls(frequency, a, k, offset)
+
     @property
     def sectors(self) -> int:
         return len(self.frequency)
+
+    @property
+    def arrays(self) -> tuple[Array, Array, Array]:
+        return self.frequency, self.weibull_a, self.weibull_k
 
     @property
     def directions(self) -> Array:
@@ -61,9 +71,7 @@ class WindClimate:
     def at(self, *index: Any) -> "WindClimate":
         """The climate of the places that `index` picks."""
         pick = (slice(None), *index)
-        return WindClimate(
-            self.frequency[pick], self.weibull_a[pick], self.weibull_k[pick], self.offset
-        )
+        return WindClimate.of((array[pick] for array in self.arrays), self.offset)
 
     def scaled(self, factor: ArrayLike) -> Self:
         """With every speed multiplied."""

@@ -34,9 +34,7 @@ _INVERSE_K = np.linspace(1 / K_MAX, 1 / K_MIN, 65536)
 _LOG_GAMMA = {n: gammaln(1 + n * _INVERSE_K) for n in (1, 2, 3)}
 _GAMMA = {n: _Table(_INVERSE_K, np.exp(values)) for n, values in _LOG_GAMMA.items()}
 # The root of the log of a moment ratio is nearly proportional to 1/k, so it tabulates well.
-_INVERSE_K_OF = {
-    n: _Table(np.sqrt(_LOG_GAMMA[n] - n * _LOG_GAMMA[1]), _INVERSE_K) for n in (2, 3)
-}
+_INVERSE_K_OF = {n: _Table(np.sqrt(_LOG_GAMMA[n] - n * _LOG_GAMMA[1]), _INVERSE_K) for n in (2, 3)}
 
 
 def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import map_coordinates, uniform_filter1d
 
 from geowind._compute import Array, in_threads, kernel
 from geowind.climate._climate import WindClimate
@@ -11,7 +11,7 @@ from geowind.climate._weibull import survival
 from geowind.constants import HOURS_PER_YEAR
 from geowind.farm._farm import Farm
 from geowind.farm._solver import WakeModel, waked_speeds
-from geowind.farm._turbine import SPEEDS, STEPS_PER_UNIT
+from geowind.farm._turbine import SPEEDS, STEPS_PER_UNIT, TurbineType
 
 _BIN = 0.5  # m/s
 _NUDGE = 0.01  # the change of speed over which the sensitivity is taken
@@ -57,7 +57,7 @@ def annual_yield(
     weights = np.array([0.5, *np.ones(steps - 1), 0.5]) / steps
 
     def one_sector(s: int) -> Array:
-        frequency, a, k = (v[s][:, None] for v in _parts(climate))
+        frequency, a, k = (v[s][:, None] for v in climate.arrays)
         ratio = a / np.average(a, weights=frequency + 1e-12)
         # Beyond this every turbine has cut out, or the wind never blows.
         fastest = (np.minimum(top * 1.25, a * 21 ** (1 / k)) / ratio).max()
@@ -81,19 +81,31 @@ def annual_yield(
     return FarmYield(gross, net, gain.sum(axis=0))
 
 
-def mean_power(power: Array, weibull_a: Array, weibull_k: Array) -> Array:
-    """The mean output [kW] of one curve at `SPEEDS` in Weibull winds of any shape of array."""
-    edges = SPEEDS[:: round(_BIN * STEPS_PER_UNIT)]
-    in_bin = np.interp(edges + _BIN / 2, SPEEDS, _mean_over_bin(power))
-    total = np.zeros(weibull_a.shape)
-    for edge, step in zip(edges, np.diff(in_bin, prepend=0), strict=True):
-        if abs(step) > 1e-9:
-            total += step * survival(weibull_a.dtype.type(edge), weibull_a, weibull_k)
-    return total
+def gross_energy(
+    turbine: TurbineType, climate: WindClimate, air_density: Array, hours: float = HOURS_PER_YEAR
+) -> Array:
+    """One turbine's energy [MWh a year] at each place of a climate; NaN where that is blank.
 
-
-def _parts(climate: WindClimate) -> tuple[Array, Array, Array]:
-    return climate.frequency, climate.weibull_a, climate.weibull_k
+    A map has millions of Weibull sectors, so the mean power is tabulated over the range of
+    density, A and k that occurs, finely enough for an error under 0.01 %.
+    """
+    density = np.broadcast_to(air_density, climate.weibull_a.shape)
+    known = ~np.isnan(climate.weibull_a + density)
+    power = np.full(known.shape, np.nan)
+    if known.any():
+        values = [np.log(v[known]) for v in (density, climate.weibull_a, climate.weibull_k)]
+        axes = [
+            np.linspace(v.min(), v.max(), int(np.ptp(v) / step) + 2)
+            for v, step in zip(values, (0.01, 0.005, 0.02), strict=True)
+        ]
+        edges = np.arange(0, SPEEDS[-1], _BIN)
+        above = survival(edges[:, None, None], np.exp(axes[1])[:, None], np.exp(axes[2]))
+        curves = _mean_over_bin(np.array([turbine.curve(rho).power for rho in np.exp(axes[0])]))
+        middles = np.rint((edges[:-1] + _BIN / 2) * STEPS_PER_UNIT).astype(int)
+        table = np.tensordot(curves[:, middles], -np.diff(above, axis=0), 1)
+        index = [(v - a[0]) / max(a[1] - a[0], 1e-12) for v, a in zip(values, axes, strict=True)]
+        power[known] = map_coordinates(table, index, order=1, mode="nearest")
+    return np.asarray((climate.frequency * power).sum(axis=0) * hours / 1000)
 
 
 def _mean_over_bin(power: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geowind._compute import Array
-from geowind.farm._turbine import TurbineType
+from geowind.farm._turbine import Curve, TurbineType
 
 
 class Curves(NamedTuple):
@@ -40,7 +40,8 @@ class Farm:
     @cached_property
     def curves(self) -> Curves:
         rows: dict[tuple[int, float], int] = {}
-        curves, index = [], []
+        curves: list[Curve] = []
+        index = []
         for turbine, density in zip(self.types, np.round(self.air_density, 4), strict=True):
             if (id(turbine), density) not in rows:
                 rows[id(turbine), density] = len(curves)

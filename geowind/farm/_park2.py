@@ -11,8 +11,8 @@ from geowind.farm._solver import Pairs
 from geowind.farm._turbine import STEPS_PER_UNIT
 
 # Recommended by the windPRO 4.1 manual.
-ONSHORE_DECAY, OFFSHORE_DECAY = 0.09, 0.06
-ONSHORE_DECAY_PER_TURBULENCE, OFFSHORE_DECAY_PER_TURBULENCE = 0.6, 0.8
+DECAY = {"onshore": 0.09, "offshore": 0.06}
+DECAY_PER_TURBULENCE = {"onshore": 0.6, "offshore": 0.8}
 
 
 @dataclass(frozen=True)

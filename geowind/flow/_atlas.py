@@ -30,8 +30,7 @@ class WindAtlas:
     heights: Array
     climate: WindClimate
     name: str = ""
-    longitude: float | None = None
-    latitude: float | None = None
+    lonlat: tuple[float, float] | None = None
 
     def turned(self, degrees: float) -> "WindAtlas":
         return replace(self, climate=replace(self.climate, offset=self.climate.offset + degrees))
@@ -68,7 +67,7 @@ class WindAtlas:
         ]
         frequency, a, k = (
             np.sum([values[index] * weight for index, weight in corners], axis=0)
-            for values in (table.frequency, table.weibull_a, table.weibull_k)
+            for values in table.arrays
         )
         a, k = layer.down(a, k, site.height, site.roughness, site.land)
         frequency = frequency / frequency.sum(axis=0)
@@ -100,7 +99,7 @@ class GeneralisedWind:
         aloft = replace(climate, weibull_a=a.ravel(), weibull_k=k.ravel())
         return cls(aloft, veer - turning.ravel())
 
-    def tabulated(self, layer: BoundaryLayer, sectors: int, name: str = "") -> WindAtlas:
+    def tabulated(self, layer: BoundaryLayer, sectors: int) -> WindAtlas:
         """The table of standard roughness lengths and heights that other programs read."""
         lengths = np.maximum(STANDARD_ROUGHNESS, WATER_ROUGHNESS)[:, None]
         land = (np.array(STANDARD_ROUGHNESS) > 0)[:, None]
@@ -109,7 +108,7 @@ class GeneralisedWind:
         a, k = layer.down(aloft.weibull_a, aloft.weibull_k, heights, lengths, land.astype(float))
         flat = WindClimate(np.broadcast_to(aloft.frequency, a.shape), a, k, aloft.offset)
         turned = flat.rebinned(sectors, self.veer[:, None, None] - layer.veer(lengths))
-        return WindAtlas(np.array(STANDARD_ROUGHNESS), heights, turned, name)
+        return WindAtlas(np.array(STANDARD_ROUGHNESS), heights, turned)
 
     def _down(self, effects: Effects, layer: BoundaryLayer) -> tuple[WindClimate, Array]:
         aloft = self.climate.at(None, None)
@@ -134,7 +133,7 @@ def downscale(
         with np.errstate(invalid="ignore"):  # blank places may lie below their displacement
             climate, turn = wind._down(effects.part(points), layer)
         local = climate.rebinned(sectors, turn)
-        result[..., points] = local.frequency, local.weibull_a, local.weibull_k
+        result[..., points] = local.arrays
 
     # Small parts stay in the processor's cache through the many steps of the drag law.
     in_threads(solve, chunks(result.shape[-1], 2048))

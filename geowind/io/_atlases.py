@@ -11,7 +11,7 @@ from geowind._compute import Array
 from geowind.errors import InputError
 from geowind.flow._atlas import WindAtlas
 from geowind.io._climates import MAX_SECTORS, checked_climate
-from geowind.io._text import NumberLines, ascii_line, read_bytes, read_text, write_lines
+from geowind.io._text import NumberLines, ascii_line, crlf_bytes, read_bytes, read_text, suffix
 from geowind.io._xml import find, number, parse_xml
 
 _ROOT = "RveaGeneralisedMeanWindClimate"
@@ -58,8 +58,12 @@ def _read_gwc(path: Path) -> WindAtlas:
         ]
     roughness, heights = (sorted({key[n] for key in roses}) for n in (0, 1))
     sizes = {len(rose) for rose in roses.values()}
-    if len(roses) != len(roughness) * len(heights) or sizes != {number(root, "CountOfSectors", path)}:
-        raise InputError(f"{path} lacks some roughness lengths, heights or sectors. Export it again.")
+    if len(roses) != len(roughness) * len(heights) or sizes != {
+        number(root, "CountOfSectors", path)
+    }:
+        raise InputError(
+            f"{path} lacks some roughness lengths, heights or sectors. Export it again."
+        )
     values = np.array([[roses[z0, z] for z in heights] for z0 in roughness]).transpose(3, 2, 0, 1)
     place = [next(root.iter(tag), None) for tag in ("Longitude", "Latitude")]
     degrees = [number(element, "Degrees", path) for element in place if element is not None]
@@ -101,16 +105,22 @@ def _atlas(
             f"{path}: roughness lengths and heights must each rise, and all heights must be above "
             "the largest roughness length. Export the file again."
         )
-    longitude, latitude = position if position and any(position) else (None, None)
     climate = checked_climate(path, values[0], values[1], values[2], offset)
-    return WindAtlas(roughness, heights, climate, name, longitude, latitude)
+    return WindAtlas(
+        roughness, heights, climate, name, position if position and any(position) else None
+    )
 
 
-def write_lib(atlas: WindAtlas, path: Path) -> None:
+def write_atlas(atlas: WindAtlas, path: Path) -> None:
+    """A `.gwc` or a `.lib`, by extension. Both have their first sector on north."""
+    (_write_gwc if suffix(path) == ".gwc" else _write_lib)(atlas, path)
+
+
+def _write_lib(atlas: WindAtlas, path: Path) -> None:
     climate = atlas.climate.rebinned(atlas.climate.sectors)
     title = ascii_line(atlas.name) or "Wind atlas"
-    if atlas.latitude is not None:
-        title += f"<coordinates>{atlas.longitude:.5f},{atlas.latitude:.5f},0.0</coordinates>"
+    if atlas.lonlat:
+        title += f"<coordinates>{atlas.lonlat[0]:.5f},{atlas.lonlat[1]:.5f},0.0</coordinates>"
 
     def row(values: Array, decimals: int = 4) -> str:
         return "".join(f" {value:8.{decimals}f}" for value in values)
@@ -121,10 +131,10 @@ def write_lib(atlas: WindAtlas, path: Path) -> None:
         lines.append(row(100 * climate.frequency[:, i].mean(axis=1)))
         for j in range(len(atlas.heights)):
             lines += [row(climate.weibull_a[:, i, j]), row(climate.weibull_k[:, i, j])]
-    write_lines(path, lines)
+    path.write_bytes(crlf_bytes(lines))
 
 
-def write_gwc(atlas: WindAtlas, path: Path) -> None:
+def _write_gwc(atlas: WindAtlas, path: Path) -> None:
     climate = atlas.climate.rebinned(atlas.climate.sectors)
 
     def add(parent: Element, tag: str, **numbers: float) -> Element:
@@ -139,18 +149,18 @@ def write_gwc(atlas: WindAtlas, path: Path) -> None:
         CountOfReferenceHeights=str(len(atlas.heights)),
         CountOfReferenceRoughnessLengths=str(len(atlas.roughness)),
     )
-    if atlas.latitude is not None and atlas.longitude is not None:
+    if atlas.lonlat:
         place = add(root, "RveaLatitudeLongitudeCoordinate")
-        add(place, "Latitude", Degrees=atlas.latitude)
-        add(place, "Longitude", Degrees=atlas.longitude)
+        add(place, "Latitude", Degrees=atlas.lonlat[1])
+        add(place, "Longitude", Degrees=atlas.lonlat[0])
     for i, j in np.ndindex(len(atlas.roughness), len(atlas.heights)):
         rose = add(
             root,
             "WindAtlasWeibullWindRose",
             RoughnessLengthNumber=i + 1,
-            RoughnessLength=atlas.roughness[i],
+            RoughnessLength=float(atlas.roughness[i]),
             ReferenceHeightNumber=j + 1,
-            ReferenceHeight=atlas.heights[j],
+            ReferenceHeight=float(atlas.heights[j]),
             CountOfSectors=climate.sectors,
         )
         for s, direction in enumerate(climate.directions):

@@ -72,7 +72,10 @@ def read_owc(path: Path) -> ObservedClimate:
     if len(winds) != number(root, "CountOfSectors", path) or not winds:
         raise InputError(f"{path} does not have the sectors that it declares. Export it again.")
     bins = [
-        {number(b, "UpperSpeedBound", path): number(b, "Frequency", path) for b in w.iter("SpeedBin")}
+        {
+            number(b, "UpperSpeedBound", path): number(b, "Frequency", path)
+            for b in w.iter("SpeedBin")
+        }
         for w in winds
     ]
     edges = np.array(sorted({edge for sector in bins for edge in sector}))
@@ -93,11 +96,15 @@ def read_weibull_table(path: Path) -> WindClimate:
     """A table of `sector,frequency,A,k`, where the sector is its centre in degrees."""
     table = read_table(path, WEIBULL_COLUMNS, list(WEIBULL_COLUMNS))
     totals = [re.match("(?i)all|total|mean", name) for name in table.text("sector")]
-    table = replace(table, rows=[r for r, total in zip(table.rows, totals, strict=True) if not total])
+    table = replace(
+        table, rows=[r for r, total in zip(table.rows, totals, strict=True) if not total]
+    )
     names = [name.upper() for name in table.text("sector")]
     if names and set(names) <= set(_COMPASS):  # the nearest centre to each point of the compass
         width = 360 / len(names)
-        centres = np.round(np.array([_COMPASS.index(name) * 22.5 for name in names]) / width) * width
+        centres = (
+            np.round(np.array([_COMPASS.index(name) * 22.5 for name in names]) / width) * width
+        )
     else:
         centres = table.numbers("sector") % 360
     check_frequency(table.numbers("frequency"), path)

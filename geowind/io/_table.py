@@ -18,6 +18,7 @@ from geowind.io._text import read_text, require_file, suffix
 TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
 Columns = Mapping[str, Sequence[str]]  # each column's name, and its other usual spellings
 
+_METRES = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'\u2019](?=\d{3}(\D|$))")
@@ -35,6 +36,7 @@ class Table:
     headers: list[str]
     positions: dict[str, int]
     rows: list[_Row]
+    row_word: str = "line"
 
     def __contains__(self, column: str) -> bool:
         return column in self.positions
@@ -51,7 +53,7 @@ class Table:
         return match[1].strip().lower() if match else ""
 
     def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"{self.path}, line {self.rows[row][0]}: {problem}")
+        return InputError(f"{self.path}, {self.row_word} {self.rows[row][0]}: {problem}")
 
     def text(self, column: str) -> list[str]:
         index = self.positions[column]
@@ -69,6 +71,10 @@ class Table:
                 raise self.error(row, f"{self.header(column)!r} is {found}. Write a number there.")
             values[row] = float(plain)
         return values
+
+    def metres(self, column: str, *, optional: bool = False) -> Array:
+        """As `numbers`, for a length whose header may name a unit."""
+        return self.numbers(column, optional=optional) * _METRES.get(self.unit(column), 1.0)
 
     def _plain(self, cell: str, row: int) -> str:
         """A number as Python writes it, by the decimal mark that the table as a whole shows."""

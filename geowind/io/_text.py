@@ -57,9 +57,9 @@ def ascii_line(text: str) -> str:
     return " ".join(text.encode("ascii", errors="replace").decode().split())
 
 
-def write_lines(path: Path, lines: Sequence[str]) -> None:
+def crlf_bytes(lines: Sequence[str]) -> bytes:
     """With the line ends of the Windows programs that read these formats."""
-    path.write_bytes("".join(f"{line}\r\n" for line in lines).encode("ascii"))
+    return "".join(f"{line}\r\n" for line in lines).encode("ascii")
 
 
 class NumberLines:

@@ -57,6 +57,10 @@ class Frame:
         return crs_name(self.crs)
 
     @property
+    def centre(self) -> tuple[Array, Array]:
+        return self.project([self.longitude], [self.latitude], WGS84)
+
+    @property
     def convergence(self) -> float:
         """Bearing of true north in the grid [degrees clockwise]. Add it to a true direction."""
         return math.degrees(math.atan2(*self._ground_step(0)))

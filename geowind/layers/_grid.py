@@ -28,6 +28,11 @@ class Bounds(NamedTuple):
     def around(cls, x: ArrayLike, y: ArrayLike) -> Self:
         return cls(float(np.min(x)), float(np.min(y)), float(np.max(x)), float(np.max(y)))
 
+    @classmethod
+    def of_cells(cls, transform: Affine, rows: int, cols: int) -> Self:
+        corners = [transform @ (col, row) for col in (0, cols) for row in (0, rows)]
+        return cls.around(*zip(*corners, strict=True))
+
     @property
     def centre(self) -> tuple[float, float]:
         return (self.west + self.east) / 2, (self.south + self.north) / 2

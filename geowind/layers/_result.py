@@ -9,14 +9,24 @@ import xarray as xr
 class ResultLayer:
     """A raster with what is needed to show it.
 
-    `key` names its file. `ramp` is an entry of `layers/ramps.toml`. `note` gives the
-    settings that the values depend on.
+    `name` and `height` [m] make its file's name. `ramp` is an entry of `layers/ramps.toml`.
+    `note` gives the settings that the values depend on.
     """
 
-    key: str
+    name: str
     title: str
     unit: str
     ramp: str
     group: str
     raster: xr.DataArray
     note: str = ""
+    height: float | None = None
+
+    @property
+    def key(self) -> str:
+        return self.name if self.height is None else f"{self.name}_{self.height:g}m"
+
+    @property
+    def description(self) -> str:
+        title = self.title if self.height is None else f"{self.title} at {self.height:g} m"
+        return f"{title} ({self.note})" if self.note else title

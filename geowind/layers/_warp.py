@@ -9,7 +9,7 @@ from pyproj import CRS
 from rasterio.warp import Resampling, reproject
 
 from geowind._compute import Array, chunks
-from geowind.layers._frame import WGS84, Frame, transform
+from geowind.layers._frame import Frame, transform
 from geowind.layers._grid import Bounds, Grid
 
 _BLOCK = 2048  # source cells along a side of one read, which bounds the memory
@@ -28,17 +28,16 @@ class Lattice:
 
     @property
     def bounds(self) -> Bounds:
-        cols, rows = np.array([0, self.cols, 0, self.cols]), np.array([0, 0, self.rows, self.rows])
-        return Bounds.around(*self.transform @ (cols, rows))
+        return Bounds.of_cells(self.transform, self.rows, self.cols)
 
     def cell_sides(self, frame: Frame) -> tuple[float, float]:
         """The width and height of a cell at the site [m]."""
         if self.crs.to_2d() == frame.crs:
             a, b, _, d, e, _ = self.transform[:6]
             return float(np.hypot(a, d)), float(np.hypot(b, e))
-        col, row = self._index(*frame.project([frame.longitude], [frame.latitude], WGS84), frame)
-        corners = self.transform @ (col + np.array([0, 1, 0]), row + np.array([0, 0, 1]))
-        x, y = frame.project(*corners, self.crs)
+        col, row = self._index(*frame.centre, frame)
+        x, y = _mapped(self.transform, col + np.array([0, 1, 0]), row + np.array([0, 0, 1]))
+        x, y = frame.project(x, y, self.crs)
         return float(np.hypot(x[1] - x[0], y[1] - y[0])), float(np.hypot(x[2] - x[0], y[2] - y[0]))
 
     def corner(self, frame: Frame) -> tuple[float, float] | None:
@@ -65,8 +64,11 @@ class Lattice:
             if self.crs.is_geographic:  # longitudes may run from 0 to 360, or past the date line
                 middle = self.bounds.centre[0]
                 x = middle + (x - middle + 180) % 360 - 180
-            col, row = ~self.transform @ (x, y)
-        return col, row
+            return _mapped(~self.transform, x, y)
+
+
+def _mapped(affine: Affine, x: Array, y: Array) -> tuple[Array, Array]:
+    return affine.a * x + affine.b * y + affine.c, affine.d * x + affine.e * y + affine.f
 
 
 def warp(

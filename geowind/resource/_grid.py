@@ -40,6 +40,8 @@ class ResourceGrid:
         crs: CRS | None = None,
     ) -> "ResourceGrid":
         """From a climate by (sector, height, ...) on a grid, or at the points (x, y)."""
+        dims: tuple[str, ...]
+        shape: tuple[int, ...]
         if isinstance(where, Grid):
             dims, shape, coords = ("y", "x"), where.shape, where.coords
         else:
@@ -79,7 +81,7 @@ class ResourceGrid:
     @property
     def climate(self) -> WindClimate:
         """By (sector, height, y, x) or (sector, height, point)."""
-        return WindClimate(*(self.data[name].values.swapaxes(0, 1) for name in CLIMATE_VARIABLES))
+        return WindClimate.of(self.data[name].values.swapaxes(0, 1) for name in CLIMATE_VARIABLES)
 
     @property
     def parameters(self) -> list[str]:

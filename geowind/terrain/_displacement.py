@@ -68,7 +68,8 @@ class Forest:
                 for turn, reach in ((0, self.upwind), (180, self.downwind)):
                     i, j, distance = crossed_cells(margin, margin, bearing + turn, tallest * reach)
                     halves.append((i, j, (distance[:-1] * grid.cell / reach).astype(np.float32)))
-                _add_beam(height, factor, *map(np.concatenate, zip(*halves, strict=True)), total)
+                i, j, faded = map(np.concatenate, zip(*halves, strict=True))
+                _add_beam(height, factor, i, j, faded, total)
             return total / len(beams)
 
         values = in_threads(one_sector, bearings(directions, width, _BEAM_SPACING))

@@ -1,0 +1,5 @@
+"""`python -m geowind`."""
+
+from geowind.cli._main import main
+
+main()

@@ -1,0 +1,55 @@
+"""The `geowind` command."""
+
+import io
+import json
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from geowind import __version__
+from geowind.cli import _files, _site, _terrain, _wind
+from geowind.cli._output import wrapped
+from geowind.errors import GeowindError
+
+app = Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="Example: geowind demo",
+)
+for _module in (_site, _terrain, _wind, _files):
+    app.add_typer(_module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"geowind {__version__}")
+        raise Exit
+
+
+@app.callback()
+def _geowind(
+    version: Annotated[
+        bool, Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """From map layers to a wind farm's yield."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit with 0 when done, 2 for what the user can mend, and 1 for a bug."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names that a console cannot show
+    try:
+        app(arguments, prog_name="geowind")
+    except GeowindError as error:
+        for line in str(error).splitlines():
+            print(wrapped(line, "Error: "), file=sys.stderr)
+        if "--json" in arguments:
+            print(json.dumps({"errors": str(error).splitlines()}))
+        sys.exit(2)

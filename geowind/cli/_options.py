@@ -1,0 +1,36 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from geowind.errors import InputError
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
+SitePath = Annotated[Path, Argument(metavar="SITE", help="A site.toml, or its folder.")]
+Dem = Annotated[Path, Argument(metavar="DEM", help="Elevation: a raster, contours or a .map.")]
+Canopy = Annotated[Path, Argument(metavar="CANOPY", help="Tree heights: a raster or polygons.")]
+Output = Annotated[Path, Option("-o", "--output", help="The file to write.")]
+MaybeOutput = Annotated[Path | None, Option("-o", "--output", help="A file to write.")]
+At = Annotated[
+    tuple[float, float] | None,
+    Option(metavar="X Y", help="A point, in the CRS of the file that it goes with."),
+]
+Crs = Annotated[str | None, Option(help="The CRS of a file that carries none, as EPSG:32632.")]
+Band = Annotated[int | None, Option(help="The band of a raster that has several, from 1.")]
+Scale = Annotated[float | None, Option(help="A factor on a raster's values: 0.1 for decimetres.")]
+Table = Annotated[str | None, Option(help="The land-cover table of the roughness file.")]
+Unit = Annotated[str | None, Option(help="What the file holds: m or class, or ft for heights.")]
+Sectors = Annotated[int, Option(help="The number of direction sectors.")]
+Heights = Annotated[str | None, Option(metavar="H,H", help="Heights above ground in metres.")]
+Height = Annotated[float | None, Option(help="One height of a file that has several.")]
+Resolution = Annotated[float | None, Option(help="Metres between result nodes.")]
+
+
+def numbers(text: str | None, option: str) -> list[float] | None:
+    """A list parted by commas."""
+    try:
+        return None if text is None else [float(word) for word in text.split(",")]
+    except ValueError as error:
+        raise InputError(f"{option} is {text!r}. Give numbers parted by commas: 80,120.") from error

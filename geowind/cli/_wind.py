@@ -1,0 +1,163 @@
+"""Commands on the flow and the wind."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option, Typer
+
+import geowind
+from geowind.cli._options import (
+    At,
+    Band,
+    Crs,
+    Heights,
+    Json,
+    MaybeOutput,
+    Output,
+    Resolution,
+    Scale,
+    SitePath,
+    Table,
+    Unit,
+    numbers,
+)
+from geowind.cli._output import described, show, table
+
+commands = Typer()
+
+
+@commands.command(
+    epilog="Example: geowind flow dem.tif --roughness 0.03 --heights 10,30 -o flow.nc"
+)
+def flow(
+    source: Annotated[Path, Argument(metavar="DEM", help="Elevation, a site or a .flowrequest.")],
+    roughness: Annotated[
+        str | None, Option(metavar="FILE_OR_Z0", help="A map or a length.")
+    ] = None,
+    heights: Heights = None,
+    directions: Annotated[str | None, Option(metavar="D,D", help="By default 12 steps.")] = None,
+    output: MaybeOutput = None,
+    at: At = None,
+    resolution: Resolution = None,
+    forest: Annotated[Path | None, Option(help="Tree heights, for ORA and displacement.")] = None,
+    table: Table = None,
+    unit: Unit = None,
+    crs: Crs = None,
+    band: Band = None,
+    scale: Scale = None,
+    json: Json = False,
+) -> None:
+    """Speed-up, turning and inclination, as a .nc or .flowres file or at a point."""
+    result = geowind.flow_field(
+        source,
+        roughness=roughness,
+        heights=numbers(heights, "--heights"),
+        directions=numbers(directions, "--directions"),
+        output=output,
+        at=at,
+        resolution=resolution,
+        forest=forest,
+        table=table,
+        unit=unit,
+        crs=crs,
+        band=band,
+        scale=scale,
+    )
+    show(result, json)
+
+
+@commands.command(epilog="Example: geowind flowrequest my-site -o site.flowrequest")
+def flowrequest(
+    site: SitePath,
+    output: Output,
+    heights: Heights = None,
+    directions: Annotated[int | None, Option(help="How many; by default the site's.")] = None,
+    resolution: Resolution = None,
+    buffer: Annotated[float, Option(help="Metres around the area, turbines and masts.")] = 100,
+    forest_density: Annotated[float | None, Option(help="Leaf area density in m2/m3.")] = None,
+    json: Json = False,
+) -> None:
+    """Write a site's ground for an outside flow model. Not verified against windPRO."""
+    result = geowind.flow_request(
+        site,
+        output=output,
+        heights=numbers(heights, "--heights"),
+        directions=directions,
+        resolution=resolution,
+        buffer=buffer,
+        forest_density=forest_density,
+    )
+    show(result, json)
+
+
+@commands.command(epilog="Example: geowind atlas my-site --wind M1 -o M1.lib")
+def atlas(
+    source: Annotated[Path, Argument(help="A site, or a .lib or .gwc file.")],
+    output: MaybeOutput = None,
+    wind: Annotated[str | None, Option(help="The name of one of the site's masts.")] = None,
+    energy_level_pct: Annotated[float | None, Option(help="Scale the atlas to this level.")] = None,
+    json: Json = False,
+) -> None:
+    """Generalise a mast to a wind atlas, or scale an atlas."""
+    show(geowind.atlas(source, output=output, wind=wind, energy_level_pct=energy_level_pct), json)
+
+
+@commands.command(
+    epilog="Example: geowind point atlas.lib --roughness rose.csv --heights 90,120 --turbine a.wtg"
+)
+def point(
+    source: Annotated[Path, Argument(help="A site, a wind atlas or a mast's climate.")],
+    at: At = None,
+    heights: Heights = None,
+    turbine: Annotated[list[Path] | None, Option(help="A turbine file; may be repeated.")] = None,
+    rotor_diameter: Annotated[float | None, Option(help="For a turbine file with none.")] = None,
+    air_density: Annotated[float | None, Option(help="In kg/m3.")] = None,
+    roughness: Annotated[
+        str | None, Option(metavar="ROSE_OR_Z0", help="For a wind file: a rose or a length.")
+    ] = None,
+    shear: Annotated[
+        str | None, Option(metavar="FILE_OR_EXPONENT", help="For a mast: another height's climate.")
+    ] = None,
+    mast_height: Annotated[float | None, Option(help="For a climate file with none.")] = None,
+    latitude: Annotated[float | None, Option(help="For a wind file with none.")] = None,
+    json: Json = False,
+) -> None:
+    """Weibull sectors, the wind profile and gross AEP at one point."""
+    result = geowind.point(
+        source,
+        at=at,
+        heights=numbers(heights, "--heights"),
+        turbines=turbine or (),
+        rotor_diameter=rotor_diameter,
+        air_density=air_density,
+        roughness=roughness,
+        shear=shear,
+        mast_height=mast_height,
+        latitude=latitude,
+    )
+    show(result, json, lambda: _point(result))
+
+
+@commands.command(epilog="Example: geowind crosscheck my-site -o crosscheck.html")
+def crosscheck(site: SitePath, output: MaybeOutput = None, json: Json = False) -> None:
+    """Let each mast and height predict every other."""
+    result = geowind.crosscheck(site, output=output)
+    profiles = {
+        f"{kind} {key} from {profile['from']}": values
+        for profile in result["profiles"]
+        for kind in ("measured", "modelled")
+        for key, values in profile[kind].items()
+    }
+    show(
+        result,
+        json,
+        lambda: described({"energy": result["energy"], **profiles, "pairs": result["pairs"]}),
+    )
+
+
+def _point(result: dict[str, Any]) -> list[str]:
+    lines = []
+    for level in result["heights"]:
+        lines += [f"At {level['height']:g} m", *table(level["sectors"]), ""]
+    totals = [{k: v for k, v in level.items() if k != "sectors"} for level in result["heights"]]
+    return lines + described(result | {"heights": totals})

@@ -1,0 +1,58 @@
+"""Where the built-in flow model is out of its range."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geowind._compute import Array
+from geowind.flow._boundary_layer import HIGHEST_TESTED
+from geowind.flow._field import FlowField
+from geowind.flow._model import Terrain
+
+STEEP_RIX = 0.10  # our choice; errors of linear models grow steadily with RIX
+UNLIKE_RIX = 0.05  # the usual dead band of the RIX correction
+_SUBLAYER = 2.0  # tree heights; below this the profile is not logarithmic
+_DEEP_SHELTER = 0.25  # an orographic speed-up this low means that linear theory has broken down
+
+TOO_STEEP = (
+    "The ground is too steep for a linear flow model (RIX of 10 % or more): the flow separates, "
+    "and speeds may be wrong by 10 % or more."
+)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A limit of the model, and which points are past it."""
+
+    text: str
+    passed: Array
+
+
+def limits_at(terrain: Terrain, field: FlowField, rix: Array) -> list[Limit]:
+    """For a field at points, whose overall RIX is given as a fraction."""
+    x, y, heights = field["x"], field["y"], field.heights
+    trees = terrain.tree_height_at(x, y)
+    obstacles = terrain.obstacles
+    near = [bool(obstacles and obstacles.too_near(*p)) for p in zip(x, y, heights, strict=True)]
+    return [
+        Limit(TOO_STEEP, rix >= STEEP_RIX),
+        Limit(
+            "The linear flow model all but stops the wind from some directions, which it does "
+            "only where it fails.",
+            field["orographic_speedup"].min(axis=0) < _DEEP_SHELTER,
+        ),
+        Limit(
+            "The height is less than twice that of the forest, where the wind profile is not "
+            "the logarithmic one that the model assumes.",
+            heights < _SUBLAYER * np.maximum(trees, field["displacement"].max(axis=0)),
+        ),
+        Limit(
+            f"The height is above {HIGHEST_TESTED:g} m, where the model is untested and its "
+            "stability correction is held.",
+            heights > HIGHEST_TESTED,
+        ),
+        Limit(
+            "An obstacle stands within five times its height, where the shelter model fails.",
+            np.array(near),
+        ),
+    ]

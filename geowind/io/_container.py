@@ -1,0 +1,138 @@
+"""The zip of an XML manifest and grids that `.siteres`, `.flowrequest` and `.flowres` share.
+
+The layout is geowind's own, after WAsP-CFD's. `io/containers.md` specifies it.
+"""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+import xarray as xr
+from pyproj import CRS
+
+from geowind._compute import Array
+from geowind.errors import InputError
+from geowind.io._rasters import parse_surfer, surfer_bytes
+from geowind.io._text import require_file
+from geowind.io._xml import parse_xml
+from geowind.layers._frame import parse_crs
+from geowind.layers._grid import Grid
+
+MANIFEST = "GeowindManifest.xml"
+CFD_MANIFEST = "TerrainAnalysisResultsManifest.xml"
+FORMAT_VERSION = 1
+NOT_VERIFIED = (
+    "The layout of .siteres, .flowrequest and .flowres files is geowind's own, and is not "
+    "verified against windPRO. Use .rsf or .wrg to pass resource maps to other programs."
+)
+_MAX_MEMBERS, _MAX_UNPACKED = 100_000, 8 * 2**30
+_STAMP = (2020, 1, 1, 0, 0, 0)  # fixed, so that equal contents make equal files
+
+
+class ContainerWriter:
+    def __init__(self, archive: zipfile.ZipFile, kind: str, crs: CRS | None) -> None:
+        self._archive = archive
+        self.root = Element(kind, Program="geowind", FormatVersion=str(FORMAT_VERSION))
+        if crs is not None:
+            code = crs.to_epsg()
+            SubElement(self.root, "CoordinateSystem").text = (
+                f"EPSG:{code}" if code else crs.to_wkt()
+            )
+
+    def add_bytes(self, name: str, data: bytes) -> None:
+        self._archive.writestr(zipfile.ZipInfo(name, _STAMP), data, zipfile.ZIP_DEFLATED, 1)
+
+    def add_grid(
+        self, parent: Element, tag: str, name: str, values: Array, grid: Grid, **attributes: str
+    ) -> None:
+        SubElement(parent, tag, Filename=f"{name}.grd", attrib=attributes)
+        self.add_bytes(f"{name}.grd", surfer_bytes(values, grid))
+
+
+@contextmanager
+def writing_container(path: Path, kind: str, crs: CRS | None) -> Iterator[ContainerWriter]:
+    with zipfile.ZipFile(path, "w") as archive:
+        writer = ContainerWriter(archive, kind, crs)
+        yield writer
+        ElementTree.indent(writer.root)
+        manifest = ElementTree.tostring(writer.root, "UTF-8", xml_declaration=True)
+        writer.add_bytes(MANIFEST, manifest)
+
+
+@dataclass
+class Container:
+    """An open archive. `own` is false for WAsP-CFD's manifest. Nothing is unpacked to disk."""
+
+    path: Path
+    archive: zipfile.ZipFile
+    root: Element
+    own: bool
+    grid: Grid | None = None
+
+    @property
+    def crs(self) -> CRS | None:
+        text = self.root.findtext("CoordinateSystem") if self.own else None
+        return parse_crs(text) if text else None
+
+    def member(self, element: Element) -> tuple[str, bytes]:
+        name = element.get("Filename") or element.get("FileName") or ""
+        if name not in self.archive.namelist():
+            raise InputError(
+                f"{self.path} lacks the file {name!r} that <{element.tag}> names. Export it again."
+            )
+        return name, self.archive.read(name)
+
+    def raster(self, element: Element) -> xr.DataArray:
+        name, data = self.member(element)
+        return parse_surfer(data, f"{name} in {self.path}")
+
+    def values(self, element: Element) -> Array:
+        """A result grid. All of them must have the same nodes."""
+        raster = self.raster(element)
+        grid = Grid.of(raster)
+        self.grid = self.grid or grid
+        same = np.allclose(grid.bounds, self.grid.bounds, rtol=0, atol=grid.cell / 100)
+        if grid.shape != self.grid.shape or not same:
+            raise InputError(f"{self.path}: its grids do not share their nodes. Export it again.")
+        return raster.values
+
+
+@contextmanager
+def reading_container(path: Path, kind: str, instead: str) -> Iterator[Container]:
+    """Open our manifest of this `kind`, or WAsP-CFD's. `instead` is the cure for any other."""
+    require_file(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+            size = sum(member.file_size for member in archive.infolist())
+            if len(names) > _MAX_MEMBERS or size > _MAX_UNPACKED:
+                raise InputError(
+                    f"{path} has {len(names):,} members of {size / 2**30:.1f} GiB; the limits are "
+                    f"{_MAX_MEMBERS:,} and {_MAX_UNPACKED // 2**30} GiB. Export a smaller area."
+                )
+            own = MANIFEST in names
+            if not own and not (kind == "FlowResult" and CFD_MANIFEST in names):
+                more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+                raise InputError(
+                    f"{path} was not written by geowind, and its layout is unknown. It holds "
+                    f"{', '.join(names[:12]) or 'nothing'}{more}. {instead}"
+                )
+            root = parse_xml(archive.read(MANIFEST if own else CFD_MANIFEST), path)
+            if own and root.tag != kind:
+                raise InputError(f"{path} holds a {root.tag}, not a {kind}. Name the right file.")
+            if own and root.get("FormatVersion") != str(FORMAT_VERSION):
+                raise InputError(
+                    f"{path} has format version {root.get('FormatVersion')}, and this geowind "
+                    f"reads version {FORMAT_VERSION}. Upgrade geowind."
+                )
+            yield Container(path, archive, root, own)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+        raise InputError(
+            f"{path} is not a whole zip archive ({error}). Copy it again. {instead}"
+        ) from error

@@ -1,0 +1,141 @@
+"""Flow fields as `.flowres`, WAsP-CFD's `.cfdres` and NetCDF."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+from pyproj import CRS
+
+from geowind._compute import Array
+from geowind.constants import WATER_ROUGHNESS
+from geowind.errors import InputError
+from geowind.flow._field import BY_DIRECTION, BY_HEIGHT, FlowField
+from geowind.io._container import Container, reading_container, writing_container
+from geowind.io._netcdf import read_netcdf, variables_of, write_netcdf
+from geowind.io._text import suffix
+from geowind.io._xml import find, number
+from geowind.layers._grid import Grid, sample
+
+FLOW_OUTPUTS = (".nc", ".flowres")
+_TAGS = {
+    "speedup": "SpeedUpGrid",
+    "orographic_speedup": "OrographicSpeedUpGrid",
+    "turning": "DirectionDeflectionGrid",
+    "inclination": "InclinationGrid",
+    "turbulence": "TurbulenceIntensityGrid",
+    "reference_roughness": "MesoscaleRoughnessGrid",
+    "land_fraction": "LandFractionGrid",
+    "displacement": "DisplacementHeightGrid",
+}
+_NEEDED = {
+    "speedup",
+    "turning",
+    "reference_roughness",
+    "land_fraction",
+    "displacement",
+    "elevation",
+}
+
+
+def is_flow(path: Path) -> bool:
+    if suffix(path) == ".nc":
+        return "speedup" in variables_of(path)
+    return suffix(path) in (".flowres", ".cfdres")
+
+
+def write_flow(field: FlowField, crs: CRS | None, path: Path) -> None:
+    if suffix(path) == ".nc":
+        write_netcdf(field.data, crs, path, "Flow field")
+        return
+    grid = Grid.of(field.data)
+    with writing_container(path, "FlowResult", crs) as out:
+        out.add_grid(out.root, "ElevationGrid", "elevation", field["elevation"], grid)
+        results = SubElement(out.root, "WindSimulationResults")
+        for d, direction in enumerate(field.directions):
+            typical = np.exp(np.nanmean(np.log(field["reference_roughness"][d])))
+            wind = SubElement(results, "WindCondition", MesoscaleRoughnessLength=f"{typical:.4g}")
+            SubElement(wind, "DirectionDistributionUniform", CentreAngleDegrees=f"{direction:.10g}")
+            folder = f"{direction:g}deg"
+            for name in BY_DIRECTION:
+                out.add_grid(wind, _TAGS[name], f"{folder}/{name}", field[name][d], grid)
+            for level, height in enumerate(field.heights):
+                at = SubElement(wind, "HeightResults", HeightAgl=f"{height:.10g}")
+                for name in (name for name in BY_HEIGHT if name in field.data):
+                    member = f"{folder}/{name}_{height:g}m"
+                    out.add_grid(at, _TAGS[name], member, field[name][d, level], grid)
+
+
+def read_flow_result(path: Path, warn: Callable[[str], None]) -> tuple[FlowField, CRS | None]:
+    if suffix(path) == ".nc":
+        data, crs = read_netcdf(path)
+        lacking = sorted(_NEEDED - set(map(str, data))) + sorted(
+            {"direction", "height", "y", "x"} - set(map(str, data.dims))
+        )
+        if lacking:
+            raise InputError(f"{path} is no whole flow field: it lacks {', '.join(lacking)}.")
+        data = data.sortby("direction").sortby("height").transpose("direction", "height", "y", "x")
+        field = FlowField(data)
+    else:
+        instead = "Export a WAsP-CFD .cfdres, or a resource map as .rsf or .wrg, instead."
+        with reading_container(path, "FlowResult", instead) as box:
+            field, crs = _read_results(box, warn), box.crs
+    speedup = field["speedup"]
+    if not 0.3 < np.nanmedian(speedup) < 3 or np.nanmin(speedup) < 0:
+        raise InputError(
+            f"{path}: its speed-ups run from {np.nanmin(speedup):g} to {np.nanmax(speedup):g}, "
+            "so they are not factors with 1 for no change. Export a resource map instead."
+        )
+    return field, crs
+
+
+def _read_results(box: Container, warn: Callable[[str], None]) -> FlowField:
+    path = box.path
+    winds = {
+        number(find(wind, "DirectionDistributionUniform", path), "CentreAngleDegrees", path)
+        % 360: wind
+        for wind in box.root.iter("WindCondition")
+    }
+    directions = sorted(winds)
+    find(box.root, "HeightResults", path)
+    levels = [
+        {number(at, "HeightAgl", path): at for at in winds[direction].iter("HeightResults")}
+        for direction in directions
+    ]
+    if not levels or any(level.keys() != levels[0].keys() for level in levels):
+        raise InputError(f"{path}: its directions do not have the same heights. Export it again.")
+    heights = sorted(levels[0])
+    rows = [[level[height] for height in heights] for level in levels]
+    values = {
+        name: np.array([_grids(box, row, _TAGS[name]) for row in rows])
+        for name in BY_HEIGHT
+        if name in _NEEDED or rows[0][0].find(_TAGS[name]) is not None
+    }
+    assert box.grid is not None
+    conditions = [winds[direction] for direction in directions]
+    for name in BY_DIRECTION:
+        if conditions[0].find(_TAGS[name]) is not None:
+            values[name] = _grids(box, conditions, _TAGS[name])
+    if "reference_roughness" not in values:
+        lengths = [number(wind, "MesoscaleRoughnessLength", path) for wind in conditions]
+        values["reference_roughness"] = np.multiply.outer(lengths, np.ones(box.grid.shape))
+    roughness = np.maximum(values["reference_roughness"], WATER_ROUGHNESS).astype(np.float32)
+    values["reference_roughness"] = roughness
+    # From water at its own roughness to land at that of open farmland.
+    land = np.log(roughness / WATER_ROUGHNESS) / np.log(0.03 / WATER_ROUGHNESS)
+    values.setdefault("land_fraction", np.clip(land, 0, 1))
+    values.setdefault("displacement", np.zeros_like(roughness))
+    ground = box.raster(find(box.root, "ElevationGrid", path))
+    values["elevation"] = sample(ground, *box.grid.nodes()).reshape(box.grid.shape)
+    if not box.own:
+        values.pop("turbulence", None)  # it may be a fraction or a percentage
+        warn(
+            f"{path.name} is read as WAsP-CFD results, with speed-ups as factors and angles in "
+            "degrees. No real file of that kind has been tested, and its turbulence is not used."
+        )
+    flat = {name: array.reshape(*array.shape[:-2], -1) for name, array in values.items()}
+    return FlowField.on_grid(box.grid, directions, heights, flat)
+
+
+def _grids(box: Container, parents: Sequence[Element], tag: str) -> Array:
+    return np.array([box.values(find(parent, tag, box.path)) for parent in parents])

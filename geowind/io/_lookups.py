@@ -1,0 +1,106 @@
+"""The tables of `layers/`, or the user's own in the same form."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geowind._paths import shipped
+from geowind.constants import WATER_ROUGHNESS
+from geowind.errors import InputError
+from geowind.flow._roughness import RoughnessRose
+from geowind.io._table import read_table
+from geowind.layers._surface import LookUp
+from geowind.terrain._ora import ForestType
+
+MAX_ROUGHNESS = 5.0  # m; a tenth of the tallest forests
+_LENGTH = ("z0", "roughness", "roughness_length")
+
+
+def land_cover_names() -> list[str]:
+    return sorted(path.stem for path in (shipped("layers") / "landcover").glob("*.csv"))
+
+
+def read_land_cover(table: str, folder: Path) -> LookUp:
+    """A shipped table by its name, or a file of `code,z0_m`."""
+    name = table.lower().replace("-", "_").replace(" ", "_")
+    path = shipped("layers") / "landcover" / f"{name}.csv"
+    if name not in land_cover_names():
+        path = folder / table.replace("\\", "/")
+        if not path.is_file():
+            raise InputError(
+                f"The land-cover table {table!r} is neither a file nor one of "
+                f"{', '.join(land_cover_names())}. Name one of these, or a CSV of code,z0_m."
+            )
+    columns = {"code": ("id", "value"), "grid_code": (), "z0_m": _LENGTH, "name": ()}
+    rows = read_table(path, columns, ["code", "z0_m"])
+    codes, lengths = rows.numbers("code"), rows.numbers("z0_m")
+    for row in np.flatnonzero((lengths < 0) | (lengths > MAX_ROUGHNESS))[:1]:
+        raise rows.error(row, f"z0 is {lengths[row]:g}. Give a length of 0 to {MAX_ROUGHNESS:g} m.")
+    if "grid_code" in rows:
+        codes, lengths = np.append(codes, rows.numbers("grid_code")), np.tile(lengths, 2)
+    unique, first, counts = np.unique(codes, return_index=True, return_counts=True)
+    if (counts > 1).any():
+        raise InputError(f"{path} lists code {unique[counts > 1][0]:g} twice. Keep one row.")
+    return LookUp(table, unique, np.maximum(lengths[first], WATER_ROUGHNESS))
+
+
+def read_roughness_classes() -> LookUp:
+    path = shipped("layers") / "roughness_classes.csv"
+    rows = read_table(path, {"class": (), "z0_m": ()}, ["class", "z0_m"])
+    return LookUp("roughness classes", rows.numbers("class"), rows.numbers("z0_m"))
+
+
+def read_forest_types(path: Path | None = None) -> list[ForestType]:
+    """The ORA table: `type,from_height_m,z0_m,displacement_factor`."""
+    path = path or shipped("layers") / "ora.csv"
+    columns = {"type": (), "from_height_m": ("height",), "z0_m": _LENGTH, "displacement_factor": ()}
+    rows = read_table(path, columns, list(columns))
+    names = np.array([name.lower() for name in rows.text("type")])
+    heights, lengths, factors = (rows.numbers(name) for name in list(columns)[1:])
+    wrong = (heights <= 0) | (lengths <= 0) | (lengths > MAX_ROUGHNESS) | (factors < 0)
+    for row in np.flatnonzero(wrong | (factors > 2))[:1]:
+        raise rows.error(
+            row,
+            f"give a height above 0, a z0 above 0 and up to {MAX_ROUGHNESS:g} m, and a "
+            "displacement factor from 0 to 2.",
+        )
+    types = []
+    for name in dict.fromkeys(names):
+        own = np.flatnonzero(names == name)
+        own = own[np.argsort(heights[own])]
+        if np.ptp(factors[own]) > 0 or (np.diff(heights[own]) == 0).any():
+            raise InputError(f"{path}: give {name} one displacement factor, and each height once.")
+        types.append(ForestType(str(name), heights[own], lengths[own], float(factors[own[0]])))
+    return types
+
+
+def read_roughness_rose(path: Path) -> RoughnessRose:
+    """Rows of `sector,from_distance_m,z0_m`, where the sector is its centre in degrees."""
+    columns = {"sector": ("direction",), "from_distance_m": ("distance", "from"), "z0_m": _LENGTH}
+    rows = read_table(path, columns, list(columns))
+    sector, distance = rows.numbers("sector") % 360, rows.metres("from_distance_m")
+    length = rows.numbers("z0_m")
+    for row in np.flatnonzero((length < 0) | (length > MAX_ROUGHNESS))[:1]:
+        raise rows.error(row, f"z0 is {length[row]:g}. Give a length of 0 to {MAX_ROUGHNESS:g} m.")
+    centres = np.unique(sector)
+    if np.abs(centres - np.arange(centres.size) * 360 / centres.size).max() > 0.51:
+        raise InputError(
+            f"{path}: give every sector, by its centre in degrees: 0, 30, 60 and so on."
+        )
+    lengths, distances = [], []
+    for centre in centres:
+        own = np.flatnonzero(sector == centre)
+        own = own[np.argsort(distance[own])]
+        if distance[own[0]] != 0 or (np.diff(distance[own]) == 0).any():
+            raise rows.error(own[0], "start the sector at distance 0, and give each distance once.")
+        lengths.append(tuple(length[own]))
+        distances.append(tuple(distance[own[1:]]))
+    return RoughnessRose(tuple(lengths), tuple(distances))
+
+
+@cache
+def read_ramps() -> dict[str, Any]:
+    return tomllib.loads((shipped("layers") / "ramps.toml").read_text("utf-8"))

@@ -1,0 +1,206 @@
+"""Rasters, through GDAL."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import xarray as xr
+from affine import Affine
+from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.io import MemoryFile
+from rasterio.windows import Window
+
+from geowind._compute import Array
+from geowind.errors import InputError, OutputError
+from geowind.io._text import read_text, require_file, suffix
+from geowind.layers._frame import parse_crs
+from geowind.layers._grid import MAX_CELLS, Bounds, Grid
+
+RASTER_OUTPUTS = (".tif", ".tiff", ".grd", ".asc")
+_SURFER_BLANK = 1.70141e38
+_SURFER_DRIVERS = {b"DSAA": "GSAG", b"DSBB": "GSBG", b"DSRB": "GS7BG"}
+_READ_WHOLE = 16_000_000  # cells
+
+
+@dataclass(frozen=True)
+class RasterFile:
+    """One band of a raster file. Values are read by window, as stored, with NaN for no data."""
+
+    path: Path
+    crs: CRS | None
+    transform: Affine
+    rows: int
+    cols: int
+    band: int
+    bands: int
+    scale: float
+    offset: float
+    unit: str
+    nodata: float | None
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds.of_cells(self.transform, self.rows, self.cols)
+
+    def read(self, rows: slice, cols: slice) -> Array:
+        with _opened(self.path) as dataset:
+            return _values(dataset, self.band, window=Window.from_slices(rows, cols))
+
+    @cached_property
+    def glimpse(self) -> Array:
+        """A sample of the whole band, for checks that need the whole picture.
+
+        A large file gives a few evenly spread blocks, and is not read through.
+        """
+        if self.rows * self.cols <= _READ_WHOLE:
+            return self.read(slice(0, self.rows), slice(0, self.cols)).ravel()
+        rows, cols = min(self.rows, 256), min(self.cols, 256)
+        blocks = [
+            self.read(slice(top, top + rows), slice(left, left + cols)).ravel()
+            for top in np.linspace(0, self.rows - rows, 5, dtype=int)
+            for left in np.linspace(0, self.cols - cols, 5, dtype=int)
+        ]
+        return np.concatenate(blocks)
+
+
+def open_raster(path: Path, band: int | None = None) -> RasterFile:
+    require_file(path)
+    with _opened(path) as dataset:
+        if dataset.count == 0:
+            raise InputError(f"{path} holds several rasters. Export the one wanted as a GeoTIFF.")
+        if dataset.transform.is_identity or dataset.transform.is_degenerate:
+            raise InputError(f"{path} has no position on a map. Georeference it, or add its .tfw.")
+        if (band is None and dataset.count > 1) or not 1 <= (band or 1) <= dataset.count:
+            raise InputError(
+                f"{path} has {dataset.count} band{'s' * (dataset.count > 1)}. Choose one from 1 "
+                f"to {dataset.count} with band (--band on the command line)."
+            )
+        index = (band or 1) - 1
+        crs = CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else sidecar_crs(path)
+        return RasterFile(
+            path,
+            None if crs is None or crs.is_engineering else crs,
+            dataset.transform,
+            dataset.height,
+            dataset.width,
+            index + 1,
+            dataset.count,
+            dataset.scales[index],
+            dataset.offsets[index],
+            dataset.units[index] or "",
+            dataset.nodatavals[index],
+        )
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
+    name = f"/vsigzip/{path.resolve()}" if path.suffix.lower() == ".gz" else path.resolve()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with rasterio.open(name) as dataset:
+                yield dataset
+    except RasterioError as error:
+        raise InputError(
+            f"{path} cannot be read as a raster ({error.__cause__ or error}). It may be cut off "
+            "or of another kind: export it again as a GeoTIFF."
+        ) from error
+
+
+def _values(dataset: rasterio.DatasetReader, band: int, **options: object) -> Array:
+    masked = dataset.read(band, masked=True, **options)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = masked.astype(np.float32).filled(np.nan)
+    values[~(np.abs(values) < 1e30)] = np.nan  # the extremes of float32 always mean no data
+    return np.asarray(values)
+
+
+def write_raster(
+    raster: xr.DataArray, crs: CRS | None, path: Path, unit: str = "", names: Sequence[str] = ()
+) -> None:
+    """A Cloud-Optimised GeoTIFF, a Surfer grid or an ESRI ASCII grid, by extension.
+
+    A GeoTIFF takes a raster of (band, y, x) too. The others get a `.prj` beside them.
+    """
+    grid = Grid.of(raster)
+    values = raster.values.astype(np.float32).reshape(-1, *grid.shape)
+    if suffix(path) in (".tif", ".tiff"):
+        options = {"compress": "deflate", "predictor": "yes", "level": 1, "resampling": "nearest"}
+        data = _encoded(values, grid, "COG", np.nan, crs, unit, names, **options)
+    elif len(values) > 1:
+        raise OutputError(f"{path.name} can hold only one band. Write a .tif.")
+    elif suffix(path) == ".grd":
+        data = surfer_bytes(values[0], grid)
+    else:
+        data = _encoded(values, grid, "AAIGrid", -9999, significant_digits=8)
+    path.write_bytes(data)
+    if crs is not None and suffix(path) in (".grd", ".asc"):
+        path.with_suffix(".prj").write_text(crs.to_wkt("WKT1_ESRI") or crs.to_wkt(), "utf-8")
+
+
+def sidecar_crs(path: Path) -> CRS | None:
+    """The CRS in a `.prj` beside a file whose format has no place for one."""
+    sidecar = path.with_suffix(".prj")
+    return parse_crs(read_text(sidecar)) if sidecar.is_file() else None
+
+
+def surfer_bytes(values: Array, grid: Grid) -> bytes:
+    """A Surfer 6 binary grid, whose nodes are the cell centres."""
+    if min(grid.shape) < 2 or max(grid.shape) > 32767:
+        raise OutputError("A Surfer grid needs 2 to 32,767 nodes each way. Write a .tif or .nc.")
+    return _encoded(values.astype(np.float32)[None], grid, "GSBG", _SURFER_BLANK)
+
+
+def parse_surfer(data: bytes, label: str) -> xr.DataArray:
+    """Any of the three kinds of Surfer grid, with square cells."""
+    driver = _SURFER_DRIVERS.get(data[:4])
+    try:
+        if driver is None:
+            raise RasterioError("it does not begin with DSAA, DSBB or DSRB")
+        with MemoryFile(data) as memory, memory.open(driver=driver) as dataset:
+            width, _, west, _, height, north = dataset.transform[:6]
+            if dataset.width * dataset.height > min(len(data) // 2, MAX_CELLS):
+                raise RasterioError("it has fewer values than its header says")
+            if not (width > 0 and np.isclose(width, -height, rtol=1e-4)):
+                raise RasterioError(f"its cells are {width:g} by {-height:g}, not square")
+            return Grid(west, north, width, *dataset.shape).raster(_values(dataset, 1))
+    except RasterioError as error:
+        raise InputError(
+            f"{label} is not a usable Surfer grid: {error}. Export it again."
+        ) from error
+
+
+def _encoded(
+    values: Array,
+    grid: Grid,
+    driver: str,
+    nodata: float,
+    crs: CRS | None = None,
+    unit: str = "",
+    names: Sequence[str] = (),
+    **options: object,
+) -> bytes:
+    with rasterio.Env(GDAL_PAM_ENABLED="NO"), MemoryFile() as memory:
+        with memory.open(
+            driver=driver,
+            width=grid.cols,
+            height=grid.rows,
+            count=len(values),
+            dtype="float32",
+            crs=crs.to_wkt() if crs else None,
+            transform=grid.transform,
+            nodata=nodata,
+            **options,
+        ) as dataset:
+            dataset.write(np.where(np.isnan(values), np.float32(nodata), values))
+            if unit:
+                dataset.units = [unit] * len(values)
+            if names:
+                dataset.descriptions = list(names)
+        return bytes(memory.read())

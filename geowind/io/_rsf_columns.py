@@ -1,0 +1,103 @@
+"""The fixed columns of `.rsf` and `.wrg` records, read and written byte by byte."""
+
+import numpy as np
+
+from geowind._compute import Array, kernel
+
+NAME_WIDTH = 10
+HEAD = 8  # fields between the name and the first sector
+
+
+@kernel
+def find_lines(text: Array) -> tuple[Array, Array, Array]:
+    """The start, the end without trailing blanks, and the number of each line with text."""
+    starts, ends, numbers = [0][:0], [0][:0], [0][:0]
+    start, number = 0, 1
+    for n in range(text.size + 1):
+        if n == text.size or text[n] == 10 or text[n] == 13:
+            end = n
+            while end > start and text[end - 1] <= 32:
+                end -= 1
+            if end > start:
+                starts.append(start)
+                ends.append(end)
+                numbers.append(number)
+            start = n + 1
+            if n < text.size and not (text[n] == 13 and n + 1 < text.size and text[n + 1] == 10):
+                number += 1
+    return np.array(starts), np.array(ends), np.array(numbers)
+
+
+@kernel
+def parse_columns(
+    text: Array, starts: Array, ends: Array, widths: Array
+) -> tuple[Array, Array, Array]:
+    """The fields of each line, and whether it keeps strictly to the columns."""
+    head = np.empty((starts.size, HEAD))
+    rest = np.empty((starts.size, widths.size - HEAD), dtype=np.float32)
+    strict = ends - starts == NAME_WIDTH + widths.sum()
+    for line in np.flatnonzero(strict):
+        at = starts[line] + NAME_WIDTH
+        for field, width in enumerate(widths):
+            value = _number(text, at, at + width)
+            at += width
+            strict[line] &= not np.isnan(value)
+            if field < HEAD:
+                head[line, field] = value
+            else:
+                rest[line, field - HEAD] = value
+        strict[line] &= 3 * head[line, HEAD - 1] == rest.shape[1]
+    return head, rest, strict
+
+
+@kernel
+def _number(text: Array, at: int, end: int) -> float:
+    """A number that is flush right in its field; NaN for anything else."""
+    while at < end and text[at] == 32:
+        at += 1
+    negative = at < end and text[at] == 45
+    digits, count, scale, point = 0, 0, 1.0, False
+    for n in range(at + negative, end):
+        if 48 <= text[n] <= 57:
+            digits, count = digits * 10 + (text[n] - 48), count + 1
+            scale *= 10 if point else 1
+        elif (text[n] == 46 or text[n] == 44) and not point:
+            point = True
+        else:
+            return np.nan
+    return (-digits if negative else digits) / scale if count else np.nan
+
+
+@kernel
+def format_columns(rows: Array, widths: Array, decimals: Array) -> tuple[Array, int]:
+    """Lines of text, and the flat index of a value too wide for its field, or -1.
+
+    Decimals are dropped until a blank parts a field from the one before, so that readers
+    which split on blanks succeed too. Only a height keeps its decimals and may touch.
+    """
+    text = np.full((len(rows), NAME_WIDTH + widths.sum() + 2), 32, dtype=np.uint8)
+    text[:, -2], text[:, -1] = 13, 10
+    powers = 10 ** np.arange(18)
+    for row in range(len(rows)):
+        end = NAME_WIDTH
+        for field, width in enumerate(widths):
+            end += width
+            value, places = rows[row, field], decimals[field]
+            room = width - (value < 0) - (field != 3 or value == int(value) or value < 100)
+            digits = int(abs(value) * powers[places] + 0.5)
+            while places > 0 and digits >= powers[room - 1]:
+                places -= 1
+                digits = int(abs(value) * powers[places] + 0.5)
+            if digits >= powers[width - (value < 0)]:
+                return text, row * widths.size + field
+            at, written = end, 0
+            while digits > 0 or written <= places:
+                if places > 0 and written == places:
+                    at -= 1
+                    text[row, at] = 46
+                at, written = at - 1, written + 1
+                text[row, at] = 48 + digits % 10
+                digits //= 10
+            if value < 0:
+                text[row, at - 1] = 45
+    return text, -1

@@ -1,0 +1,67 @@
+"""The layers of a resource map."""
+
+import numpy as np
+
+from geowind._compute import Array
+from geowind.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
+from geowind.layers._result import ResultLayer
+from geowind.resource._grid import ResourceGrid
+from geowind.resource._parameters import PARAMETERS
+
+RESOURCE, SITE = "Resource", "Site parameters"
+
+
+def resource_layers(resource: ResourceGrid, hours: float = HOURS_PER_YEAR) -> list[ResultLayer]:
+    """Speed, Weibull, power and energy at each height, and any site parameters."""
+    climate, density = resource.climate, air_density(resource)
+    a, k = climate.all_sector_weibull()
+    power = climate.power_density(density)
+    air = "at the site's air density" if "air_density" in resource.data else "at 1.225 kg/m3"
+    fit = "all sectors, with their mean and variance"
+    layers = [
+        *by_height(resource, "mean_speed", "Mean wind speed", "m/s", "speed", climate.mean_speed),
+        *by_height(resource, "weibull_a", "Weibull A", "m/s", "speed", a, fit),
+        *by_height(resource, "weibull_k", "Weibull k", "", "plain", k, fit),
+        *by_height(resource, "power_density", "Power density", "W/m2", "energy", power, air),
+        *by_height(
+            resource,
+            "specific_energy",
+            "Specific energy",
+            "kWh/m2/year",
+            "energy",
+            power * hours / 1000,
+            air,
+        ),
+    ]
+    for name in resource.parameters:
+        title, unit, factor, ramp = PARAMETERS.get(name, (name, "", 1, "plain"))
+        values = factor * resource.data[name].values
+        layers += by_height(resource, name, title, unit, ramp, values, group=SITE)
+    return layers
+
+
+def air_density(resource: ResourceGrid) -> Array:
+    """By (height, ...): the map's own, or the standard one."""
+    shape = (resource.heights.size, *resource.data["elevation"].shape)
+    return np.broadcast_to(resource.data.get("air_density", STANDARD_AIR_DENSITY), shape)
+
+
+def by_height(
+    resource: ResourceGrid,
+    name: str,
+    title: str,
+    unit: str,
+    ramp: str,
+    values: Array,
+    note: str = "",
+    group: str = RESOURCE,
+) -> list[ResultLayer]:
+    """A layer for each height of `values`, or one if it has no heights."""
+    grid = resource.grid
+    assert grid is not None
+    if values.ndim == 2:
+        return [ResultLayer(name, title, unit, ramp, group, grid.raster(values), note)]
+    return [
+        ResultLayer(name, title, unit, ramp, group, grid.raster(level), note, float(height))
+        for height, level in zip(resource.heights, values, strict=True)
+    ]

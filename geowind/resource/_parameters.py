@@ -1,0 +1,47 @@
+"""Site parameters beside the wind climate. `docs/resource-maps.md` gives each one's method."""
+
+import numpy as np
+
+from geowind._compute import Array
+from geowind.climate._climate import WindClimate
+from geowind.flow._field import FlowField
+
+# name: title, unit as shown, the factor to that unit, colour ramp
+PARAMETERS = {
+    "turbulence": ("Turbulence", "%", 100, "plain"),
+    "shear": ("Shear exponent", "", 1, "plain"),
+    "inclination": ("Flow inclination", "degrees", 1, "difference"),
+    "air_density": ("Air density", "kg/m3", 1, "plain"),
+    "terrain_slope": ("Slope of the fitted plane", "degrees", 1, "ruggedness"),
+    "terrain_variation": ("Terrain variation", "m", 1, "ruggedness"),
+}
+
+
+def turbulence(field: FlowField) -> Array:
+    """Turbulence intensity by direction: the field's own, or an estimate from its roughness.
+
+    In a neutral surface layer the standard deviation is about 2.5 friction velocities, so the
+    intensity is 1 / ln(z / z0). The deviation is held while the ground changes the speed.
+    """
+    if "turbulence" in field.data:
+        return field["turbulence"]
+    data = field.data
+    with np.errstate(invalid="ignore"):
+        profile = np.log((data["height"] - data["displacement"]) / data["reference_roughness"])
+    return np.asarray((1 / (data["speedup"] * profile)).values)
+
+
+def over_directions(values: Array, field: FlowField, climate: WindClimate) -> Array:
+    """The mean of values by direction, weighted by how often the wind comes from each."""
+    before, after = np.roll(field.directions, 1), np.roll(field.directions, -1)
+    width = ((field.directions - before) % 360 + (after - field.directions) % 360) / 2
+    sector = np.floor(field.directions * climate.sectors / 360 + 0.5).astype(int) % climate.sectors
+    weights = climate.frequency[sector] * width.reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray((weights * values).sum(axis=0) / weights.sum(axis=0))
+
+
+def shear(mean_speed: Array, heights: Array) -> Array:
+    """The power-law exponent between each height and the next lower; the lowest looks up."""
+    steps = np.diff(np.log(heights)).reshape(-1, *[1] * (mean_speed.ndim - 1))
+    exponents = np.diff(np.log(mean_speed), axis=0) / steps
+    return np.concatenate([exponents[:1], exponents])

@@ -1,0 +1,192 @@
+"""The forest layer: tree heights, and which kind of forest grows where."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from geowind._compute import Array
+from geowind.errors import InputError
+from geowind.io._lookups import read_forest_types
+from geowind.io._rasters import RasterFile
+from geowind.io._vectors import Features
+from geowind.layers._grid import Grid
+from geowind.site._elevation import elevation_layer, height_unit
+from geowind.site._inputs import Inputs
+from geowind.site._layer import (
+    Layer,
+    Part,
+    polygon_part,
+    raster_part,
+    record_vector,
+    require_values,
+    tile_groups,
+    valid_polygons,
+)
+from geowind.site._schema import ForestSpec, ForestTypeSpec
+from geowind.terrain._ora import ForestType, ora_roughness
+
+TALLEST_FOREST = 100.0  # m
+_KEY = "forest"
+
+
+@dataclass(frozen=True)
+class ForestTypes:
+    """The ORA table, and a reader of which of its types grows in each cell."""
+
+    types: list[ForestType]
+    index: Callable[[Grid], Array | int]
+
+    def roughness(self, trees: xr.DataArray, background: Array) -> xr.DataArray:
+        grid = Grid.of(trees)
+        return grid.raster(ora_roughness(trees.values, background, self.types, self.index(grid)))
+
+    def displacement_factor(self, grid: Grid) -> Array:
+        return np.array([kind.displacement_factor for kind in self.types])[self.index(grid)]
+
+
+def forest_layer(
+    inputs: Inputs, spec: ForestSpec, ground: Layer | None = None, roughness: Layer | None = None
+) -> Layer:
+    """Tree heights [m]. A surface model needs `ground`, and a roughness interval `roughness`."""
+    if spec.roughness:
+        parts = [_from_roughness(spec, roughness)]
+    elif spec.kind == "surface":
+        parts = [_from_surface(inputs, spec, ground)]
+    else:
+        files = inputs.open(spec, _KEY)
+        parts = [_raster(inputs, tiles, spec) for tiles in tile_groups(files)]
+        parts += [_polygons(inputs, file, spec) for file in files if isinstance(file, Features)]
+    if not parts:
+        raise InputError("forest: give a file of tree heights as path.")
+    # Many canopy maps leave open ground blank, so a hole may be a clearing and is not closed.
+    drawn = all(part.cell is None for part in parts) and spec.fill is None
+    return Layer(_KEY, inputs, parts, 0.0 if drawn else spec.fill, spec.cell, closes_holes=False)
+
+
+def forest_types(inputs: Inputs, spec: ForestSpec) -> ForestTypes:
+    table = inputs.path(spec.table, "forest table") if spec.table else None
+    types = read_forest_types(table)
+    if table is None and spec.ora:
+        inputs.audit.note(
+            "forest: ORA roughness is the published rule z0 = 0.1 h, with h rounded to 5 m. It "
+            "is not windPRO's own table."
+        )
+    names = [kind.name for kind in types]
+
+    def position(name: str) -> int:
+        if name.lower() not in names:
+            raise InputError(
+                f"The forest type {name!r} is unknown. Choose from {', '.join(names)}."
+            )
+        return names.index(name.lower())
+
+    default = position(spec.type.default)
+    if not spec.type.path:
+        return ForestTypes(types, lambda grid: default)
+    parts = _type_parts(inputs, spec.type, position)
+    inputs.audit.note(f"forest: trees that the type layer does not name count as {names[default]}.")
+
+    def index(grid: Grid) -> Array:
+        # Each type's share of a cell is read on its own, so that no codes are averaged.
+        shares = [Layer("forest type", inputs, own).values(grid) for own in parts.values()]
+        stacked = np.nan_to_num(np.array(shares))
+        return np.where(stacked.any(axis=0), np.array(list(parts))[stacked.argmax(axis=0)], default)
+
+    return ForestTypes(types, index)
+
+
+def _type_parts(
+    inputs: Inputs, spec: ForestTypeSpec, position: Callable[[str], int]
+) -> dict[int, list[Part]]:
+    """For each type, the parts that are 1 where it grows."""
+    key, parts = "forest type", dict[int, list[Part]]()
+    files = inputs.open(spec, key)
+    for tiles in tile_groups(files):
+        if not spec.codes:
+            raise InputError(
+                f"{tiles[0].path}: say which codes are which type, as in "
+                "codes = { coniferous = [24], deciduous = [23], mixed = [25] }."
+            )
+        for name, codes in spec.codes.items():
+
+            def grows(values: Array, codes: list[float] = codes) -> Array:
+                return np.isin(values, codes)
+
+            part = raster_part(inputs, key, tiles, spec, grows, smooth=False, unit=f"{name} codes")
+            parts.setdefault(position(name), []).append(part)
+    for file in (file for file in files if isinstance(file, Features)):
+        polygons, used = valid_polygons(inputs, file, spec)
+        record_vector(inputs, key, file, spec, "type")
+        if spec.codes:
+            found = file.numbers("code", spec.field)[used]
+            members = {name: np.isin(found, codes) for name, codes in spec.codes.items()}
+        else:
+            named = np.array(file.text("type", spec.field))[used]
+            members = {name: named == name for name in np.unique(named) if name}
+        for name, member in members.items():
+            part = polygon_part(inputs, file, polygons, np.where(member, 1.0, np.nan), "type")
+            parts.setdefault(position(str(name)), []).append(part)
+    if not parts:
+        raise InputError(f"{key}: {files[0].path} names no types. Name their column as field.")
+    return parts
+
+
+def _raster(inputs: Inputs, tiles: list[RasterFile], spec: ForestSpec) -> Part:
+    unit, metres = height_unit(inputs, tiles[0], spec)
+
+    def convert(values: Array) -> Array:
+        if spec.height is not None:  # the raster only says where the forest is
+            return np.asarray(np.sign(np.maximum(values, 0)) * spec.height)
+        return _checked(values * metres, str(tiles[0].path))
+
+    return raster_part(inputs, _KEY, tiles, spec, convert, smooth=False, unit=unit)
+
+
+def _polygons(inputs: Inputs, features: Features, spec: ForestSpec) -> Part:
+    polygons, used = valid_polygons(inputs, features, spec)
+    heights = features.numbers("height", spec.field) * (spec.scale or 1)
+    unit, metres = ("m", 1.0) if np.isnan(heights).all() else height_unit(inputs, features, spec)
+    heights = np.where(np.isnan(heights), spec.height or np.nan, heights * metres)
+    heights = require_values(features, heights, used, "tree height", "Set field, or one height.")
+    record_vector(inputs, _KEY, features, spec, unit)
+    return polygon_part(inputs, features, polygons, _checked(heights, str(features.path)), "height")
+
+
+def _from_roughness(spec: ForestSpec, roughness: Layer | None) -> Part:
+    if roughness is None or roughness.extent is None or not spec.roughness:
+        raise InputError("forest: a roughness interval needs a roughness map in layers.roughness.")
+    low, high = sorted(spec.roughness)
+
+    def read(grid: Grid) -> Array:
+        lengths = roughness.finish(roughness.values(grid))
+        wooded = (lengths >= low * 0.9999) & (lengths <= high * 1.0001)
+        return np.where(np.isnan(lengths), np.nan, wooded * (spec.height or 0)).astype(np.float32)
+
+    finest = min(roughness.parts, key=lambda part: part.cell or 0)
+    return replace(finest, extent=roughness.extent, read=read, endless=False)
+
+
+def _from_surface(inputs: Inputs, spec: ForestSpec, ground: Layer | None) -> Part:
+    surface = elevation_layer(inputs, [spec.model_copy(update={"fill": None})], _KEY)
+    if ground is None or surface.extent is None:
+        raise InputError("forest: a surface model needs the bare ground in layers.elevation.")
+    inputs.audit.note("forest: heights are the surface less the ground, and 0 where that is lower.")
+
+    def read(grid: Grid) -> Array:
+        heights = surface.values(grid) - ground.read(grid, record=False).values
+        return _checked(np.maximum(heights, 0), f"{surface.name} less the ground")
+
+    finest = min(surface.parts, key=lambda part: part.cell or 0)
+    return replace(finest, extent=surface.extent, read=read)
+
+
+def _checked(heights: Array, name: str) -> Array:
+    if (heights > TALLEST_FOREST).any():
+        raise InputError(
+            f"{name} has trees of {np.nanmax(heights):g} m, and no forest is above "
+            f"{TALLEST_FOREST:g} m. Set scale = 0.1 for decimetres (--scale on the command line), "
+            'kind = "surface" for treetop altitudes, or nodata if the value marks missing cells.'
+        )
+    return np.asarray(np.maximum(heights, 0))

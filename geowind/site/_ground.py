@@ -1,0 +1,207 @@
+"""A site's layers, read onto working grids around the places that matter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from geowind._compute import Array
+from geowind.climate._climate import sector_centres
+from geowind.flow._model import LEAST_HEIGHT, Terrain
+from geowind.flow._orography import ELEVATION_REACH
+from geowind.flow._roughness import ROUGHNESS_REACH, WEDGE
+from geowind.layers._grid import Bounds, Grid, sample_cells
+from geowind.site._audit import listing
+from geowind.site._elevation import elevation_layer, is_surface
+from geowind.site._forest import TALLEST_FOREST, ForestTypes, forest_layer, forest_types
+from geowind.site._inputs import Inputs
+from geowind.site._layer import VECTOR_CELL, Layer
+from geowind.site._objects import Points, read_obstacles
+from geowind.site._roughness import FARMLAND, roughness_layer
+from geowind.site._schema import RoughnessSpec, Settings
+from geowind.terrain._displacement import Forest
+
+WANTED_REACH = {"elevation": ELEVATION_REACH, "roughness": 20_000.0}  # m, as the manual asks
+# The finest cells [m] that a site is calculated on, unless the layer sets its own.
+_FINEST = {"elevation": 10.0, "roughness": 20.0, "forest": 15.0}
+_COARSEST_ROUGHNESS = 50.0  # m
+_OPEN_LAND = 0.3  # m; a roughness map that has less under trees does not know of them
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The terrain for the flow model, and the layers that it was made from."""
+
+    terrain: Terrain
+    background: xr.DataArray | float
+    trees: xr.DataArray | None
+
+
+@dataclass(frozen=True)
+class GroundLayers:
+    """A site's layers, opened but not yet read."""
+
+    inputs: Inputs
+    settings: Settings
+    elevation: Layer
+    roughness: Layer
+    forest: Layer | None
+
+    @classmethod
+    def open(cls, inputs: Inputs, settings: Settings) -> "GroundLayers":
+        specs = settings.layers
+        elevation = elevation_layer(inputs, specs.elevation)
+        if not specs.elevation:
+            elevation = Layer("elevation", inputs, [], 0.0)
+        roughness = roughness_layer(inputs, specs.roughness or [RoughnessSpec(fill=FARMLAND)])
+        forest = None
+        if specs.forest is not None:
+            bare = elevation if specs.elevation and not is_surface(specs.elevation) else None
+            forest = forest_layer(inputs, specs.forest, bare, roughness)
+        return cls(inputs, settings, elevation, roughness, forest)
+
+    @property
+    def extent(self) -> Bounds | None:
+        """Of the first layer that is a map."""
+        layers = (self.elevation, self.forest, self.roughness)
+        return next((layer.extent for layer in layers if layer and layer.extent), None)
+
+    def require_on_map(self, points: Points) -> None:
+        for layer in (self.elevation, self.roughness):
+            if layer.extent is not None:
+                # A layer that is filled beyond its files must still lie near.
+                extent = layer.extent.grown(ROUGHNESS_REACH if layer.endless else 0)
+                points.require_within(
+                    extent, f"the {layer.key} map {layer.name}", self.inputs.frame
+                )
+
+    def read(self, focus: Bounds, elevation_grid: Grid | None = None) -> Ground:
+        """Read as far around `focus` as the models look."""
+        spec, displacement = self.settings.layers.forest, self.settings.displacement
+        types = forest_types(self.inputs, spec) if spec else None
+        trees = forest = None
+        if self.forest is not None and spec and types:
+            reach = TALLEST_FOREST * max(displacement.upwind, displacement.downwind)
+            window = self.forest.within(focus.grown(reach))
+            trees = self.forest.read(self.forest.grid(window, _FINEST["forest"], 100.0))
+            factor = types.displacement_factor(Grid.of(trees)) if spec.ora else np.array(1.0)
+            if displacement.factor is not None:
+                factor = np.array(displacement.factor)
+            factor = factor * displacement.enabled
+            forest = Forest(trees, factor, displacement.upwind, displacement.downwind)
+        background, roughness = self._roughness(focus, types if spec and spec.ora else None)
+        obstacles = read_obstacles(self.inputs, self.settings.layers.obstacles)
+        terrain = Terrain(self._elevation(focus, elevation_grid), roughness, forest, obstacles)
+        return Ground(terrain, background, trees)
+
+    def _elevation(self, focus: Bounds, grid: Grid | None) -> xr.DataArray | float:
+        layer, audit = self.elevation, self.inputs.audit
+        if not layer.parts:
+            return layer.constant
+        reach = max(ELEVATION_REACH, self.settings.rix.radius) + 500
+        grid = grid or layer.grid(layer.within(focus.grown(reach)), _FINEST["elevation"])
+        elevation = layer.read(grid)
+        if is_surface(self.settings.layers.elevation) and self.forest is not None:
+            audit.note("elevation: it is a surface model, so the tree heights were taken off it.")
+            return elevation - np.nan_to_num(self.forest.read(grid, record=False).values)
+        if is_surface(self.settings.layers.elevation):
+            audit.warn(
+                "The elevation is a surface model and there is no forest layer to take off it, so "
+                "masts and turbines in forest stand on the treetops."
+            )
+        elif self.forest is not None:
+            audit.note(
+                "elevation: it is taken as bare ground. If it is a surface model such as SRTM, "
+                'set kind = "surface", or the forest counts twice.'
+            )
+        return elevation
+
+    def _roughness(
+        self, focus: Bounds, types: ForestTypes | None
+    ) -> tuple[xr.DataArray | float, xr.DataArray | float]:
+        """The roughness before ORA, and after."""
+        layer, forest = self.roughness, self.forest if types else None
+        extents = [each.extent for each in (layer, forest) if each and each.extent]
+        if not extents:
+            return layer.constant, layer.constant
+        window = layer.within(focus.grown(ROUGHNESS_REACH))
+        if layer.endless:
+            # Rays keep their last value, so they must find the plain ground beyond the files.
+            mapped = extents[0].union(extents[-1]).union(focus)
+            window = window.overlap(mapped.grown(0.3 * mapped.longest_side + 1000)) or window
+        coarsest = min(
+            _COARSEST_ROUGHNESS, (forest.source_cell or VECTOR_CELL) if forest else np.inf
+        )
+        grid = (layer if layer.parts else forest or layer).grid(
+            window, _FINEST["roughness"], coarsest
+        )
+        background = layer.read(grid, record=bool(layer.parts))
+        if forest is None or types is None:
+            return background, background
+        trees = forest.read(grid, record=False)
+        roughness = types.roughness(trees, background.values)
+        wooded = trees.values >= min(kind.heights[0] for kind in types.types)
+        if wooded.any() and layer.parts:
+            share = (background.values[wooded] < _OPEN_LAND).mean()
+            self.inputs.audit.note(
+                f"forest: {share:.0%} of it stands where the roughness map has open ground; there "
+                "too the tree height decides."
+            )
+        self.inputs.audit.note("forest: where it has no data, the roughness layer alone counts.")
+        return background if layer.parts else layer.constant, roughness
+
+    def check_reach(self, ground: Ground, points: Points) -> None:
+        """Record how far the data reach from each point in each sector, and warn if not far."""
+        rasters = (ground.terrain.elevation, ground.background)
+        for layer, raster in zip((self.elevation, self.roughness), rasters, strict=True):
+            if not isinstance(raster, xr.DataArray) or layer.extent is None:
+                continue
+            wanted = WANTED_REACH[layer.key]
+            steps = np.arange(0, wanted + 1, 100.0)
+            bearing = np.radians(sector_centres(12))[:, None]
+            x = points.x[:, None, None] + steps * np.sin(bearing)
+            y = points.y[:, None, None] + steps * np.cos(bearing)
+            known = ~np.isnan(sample_cells(raster, x.ravel(), y.ravel())).reshape(x.shape)
+            known &= layer.extent.distance(x, y) == 0
+            reach = steps[np.maximum(np.cumprod(known, axis=2).sum(axis=2) - 1, 0)] / 1000
+            self.inputs.audit.layers[layer.key] |= {
+                "reach_km": float(reach.min()),
+                "sector_reach_km": dict(zip(points.names, reach.tolist(), strict=True)),
+            }
+            short = [
+                n for n, own in zip(points.names, reach, strict=True) if own.min() * 1000 < wanted
+            ]
+            if short and layer.fill is None:
+                self.inputs.audit.layers[layer.key]["too_small_for"] = short
+                point, sector = np.unravel_index(reach.argmin(), reach.shape)
+                self.inputs.audit.warn(
+                    f"The {layer.key} map is too small for {listing(short)}: it reaches only "
+                    f"{reach.min():g} km from {points.names[point]} towards {30 * sector} degrees, "
+                    f"and should reach {wanted / 1000:g} km. Beyond it, the {layer.key} at its "
+                    "edge is taken to go on."
+                )
+
+
+def require_data(terrain: Terrain, points: Points) -> None:
+    for key, values in (("elevation", terrain.elevation_at), ("roughness", terrain.roughness_at)):
+        points.require(
+            ~np.isnan(values(points.x, points.y)),
+            f"lies off the map, where the {key} layer has no data",
+            "Move it, extend the layer, or give the layer a fill value.",
+        )
+
+
+def require_above_forest(terrain: Terrain, points: Points, heights: Array) -> None:
+    """Refuse heights in the canopy, or so near it that no wind profile is left."""
+    lowest = LEAST_HEIGHT * terrain.roughness_at(points.x, points.y)
+    if terrain.forest is not None:
+        lift = terrain.forest.displacement_at(points.x, points.y, sector_centres(12), WEDGE)
+        lowest = np.maximum(lowest + lift.max(axis=0), terrain.tree_height_at(points.x, points.y))
+    low = np.flatnonzero(heights <= lowest)
+    if low.size:
+        raise points.error(
+            low,
+            f"is {heights[low[0]]:g} m high, inside or too near the forest canopy: with its "
+            f"displacement and roughness, the wind profile starts at {lowest[low[0]]:.1f} m",
+            "Use a greater height, or mend the forest layer if it stands in a clearing.",
+        )

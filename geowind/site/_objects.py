@@ -1,0 +1,162 @@
+"""Things on the map: turbines, masts, areas and obstacles."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from geowind._compute import Array
+from geowind.errors import InputError
+from geowind.flow._shelter import Obstacles
+from geowind.io._vectors import Features
+from geowind.layers._frame import WGS84, Frame, crs_name
+from geowind.layers._grid import Bounds
+from geowind.site._audit import listing
+from geowind.site._inputs import Inputs
+from geowind.site._layer import record_vector, require_values, valid_polygons
+from geowind.site._schema import AreaSpec, FileSpec, ObstacleSpec
+
+
+@dataclass(frozen=True)
+class Points:
+    """Named points in the frame. `given` (point, 2) is how `source` has them, in `crs`."""
+
+    source: str
+    names: tuple[str, ...]
+    x: Array
+    y: Array
+    given: Array
+    crs: CRS
+
+    @classmethod
+    def at(
+        cls, source: str, names: Sequence[str], given: Array, crs: CRS, frame: Frame
+    ) -> "Points":
+        given = np.asarray(given, dtype=float).reshape(-1, 2)
+        x, y = frame.project(given[:, 0], given[:, 1], crs)
+        return cls(source, tuple(names), x, y, given, crs)
+
+    @classmethod
+    def joined(cls, source: str, groups: Sequence["Points"], frame: Frame) -> "Points":
+        given = np.concatenate([np.column_stack([points.x, points.y]) for points in groups])
+        return cls.at(source, [name for p in groups for name in p.names], given, frame.crs, frame)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds.around(self.x, self.y)
+
+    def pick(self, index: int) -> "Points":
+        one = slice(index, index + 1)
+        return Points(
+            self.source, self.names[one], self.x[one], self.y[one], self.given[one], self.crs
+        )
+
+    def require_within(self, extent: Bounds, what: str, frame: Frame) -> None:
+        """Refuse points off a map, and say which of the usual slips would explain it."""
+        off = np.flatnonzero(~(extent.distance(self.x, self.y) == 0))
+        if not off.size:
+            return
+        a, b = self.given[off[0]]
+        cure = f"Move it, extend the map, or check that it is in {crs_name(self.crs)}."
+        for x, y, crs, hint in (
+            (b, a, self.crs, "It would fit with its two coordinates swapped."),
+            (a, b, WGS84, "It would fit as degrees: call them lon and lat."),
+            (b, a, WGS84, "It would fit as degrees, latitude first: call them lat and lon."),
+            (a % 1e6, b, self.crs, "It would fit without the zone number before its easting."),
+        ):
+            with np.errstate(invalid="ignore"):
+                if extent.distance(*frame.project(x, y, crs)) == 0:
+                    cure = hint
+                    break
+        gap = extent.distance(self.x[off[0]], self.y[off[0]]) / 1000
+        far = "far" if not np.isfinite(gap) else f"{gap:,.0f} km" if gap > 20 else f"{gap:.2g} km"
+        raise self.error(off, f"lies {far} outside {what}", cure)
+
+    def require(self, fine: Array, problem: str, cure: str) -> None:
+        if not fine.all():
+            raise self.error(np.flatnonzero(~fine), problem, cure)
+
+    def error(self, wrong: Array, problem: str, cure: str) -> InputError:
+        a, b = self.given[wrong[0]]
+        others = [self.names[index] for index in wrong[1:]]
+        also = f" The same goes for {listing(others)}." if others else ""
+        return InputError(
+            f"{self.source}: {self.names[wrong[0]]} at {a:.10g}, {b:.10g} {problem}.{also} {cure}"
+        )
+
+
+def read_points(inputs: Inputs, spec: FileSpec, key: str, prefix: str) -> tuple[Points, Features]:
+    """A layer of points with distinct names. Where it has none, they are numbered in order."""
+    features, *more = inputs.features(spec, key)
+    if more:
+        raise InputError(f"{key} takes one file. Join the files, or name one.")
+    single = (shapely.get_dimensions(features.shapes) == 0) & (
+        shapely.get_num_coordinates(features.shapes) == 1
+    )
+    if not single.all():
+        drawing = features.path.suffix.lower() in (".dxf", ".kml", ".kmz")
+        if not (drawing and single.any()):
+            raise InputError(
+                f"{features.path}: feature {single.argmin() + 1} is not one point. Give a layer "
+                "of points."
+            )
+        inputs.audit.note(f"{features.path.name}: {(~single).sum()} lines and areas are left out.")
+        features = features.where(single)
+    names = [name or f"{prefix}{n}" for n, name in enumerate(features.text("name"), start=1)]
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"{features.path} has {count} points named {name!r}. Rename them.")
+    record_vector(inputs, key, features, spec, "point")
+    crs = inputs.crs(features.path, features.crs, spec.crs)
+    given = shapely.get_coordinates(features.shapes)
+    return Points.at(str(features.path), names, given, crs, inputs.frame), features
+
+
+def read_area(inputs: Inputs, specs: Sequence[AreaSpec], key: str) -> shapely.Geometry | None:
+    """The union of polygons. With a buffer, lines and points make areas too."""
+    areas = []
+    for spec in specs:
+        for features in inputs.features(spec, key):
+            record_vector(inputs, key, features, spec, "area")
+            if spec.buffer > 0:
+                shapes = shapely.make_valid(shapely.force_2d(inputs.shapes(features, spec)))
+                if features.path.suffix.lower() == ".dxf":
+                    shapes = np.append(shapes, shapely.polygonize(shapes))
+            else:
+                shapes, _ = valid_polygons(inputs, features, spec)
+            if features.path.suffix.lower() == ".dxf" and spec.buffer <= 0:
+                # A drawing shows a hole as a ring inside a ring.
+                area = shapely.build_area(shapely.union_all(shapely.boundary(shapes)))
+            else:
+                area = shapely.union_all(shapes)
+            areas.append(area.buffer(spec.buffer) if spec.buffer else area)
+    return shapely.union_all(areas) if areas else None
+
+
+def read_obstacles(inputs: Inputs, specs: Sequence[ObstacleSpec]) -> Obstacles | None:
+    """Polygons or lines with a `height` and a `porosity`, which the layer's settings back up."""
+    parts = []
+    for spec in specs:
+        for features in inputs.features(spec, "obstacles"):
+            record_vector(inputs, "obstacles", features, spec, "m")
+            shapes = shapely.force_2d(inputs.shapes(features, spec))
+            used = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
+            heights = np.nan_to_num(features.numbers("height"), nan=spec.height or np.nan)
+            heights = require_values(features, heights, used, "height", "Add it, or set height.")
+            porosity = np.nan_to_num(features.numbers("porosity"), nan=spec.porosity)[used]
+            wrong = (heights <= 0) | (heights > 300) | (porosity < 0) | (porosity > 1)
+            wrong |= ~np.isin(shapely.get_type_id(shapes[used]), (1, 2, 3, 5, 6))
+            if wrong.any():
+                raise InputError(
+                    f"{features.path}, feature {np.flatnonzero(used)[wrong][0] + 1}: an obstacle "
+                    "is a polygon or a line, with a height of up to 300 m and a porosity from 0 "
+                    "to 1. Mend it."
+                )
+            parts.append((shapes[used], heights, porosity))
+    return Obstacles(*map(np.concatenate, zip(*parts, strict=True))) if parts else None

@@ -1,0 +1,218 @@
+"""The roughness layer: lengths, classes, land cover, buildings and change lines.
+
+Its parts hold ln z0, so that averages are taken in logarithms.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from geowind._compute import Array
+from geowind.constants import WATER_ROUGHNESS
+from geowind.errors import InputError
+from geowind.io._lookups import (
+    MAX_ROUGHNESS,
+    land_cover_names,
+    read_land_cover,
+    read_roughness_classes,
+)
+from geowind.io._rasters import RasterFile
+from geowind.io._vectors import Features
+from geowind.layers._change_lines import ChangeLines
+from geowind.layers._grid import Bounds, Grid
+from geowind.layers._surface import LookUp, built_up_roughness
+from geowind.site._audit import listing
+from geowind.site._inputs import Inputs
+from geowind.site._layer import (
+    Layer,
+    Part,
+    polygon_part,
+    raster_part,
+    record_vector,
+    require_values,
+    scalar_settings,
+    tile_groups,
+    valid_polygons,
+)
+from geowind.site._schema import RoughnessSpec
+
+FARMLAND = 0.03  # m; roughness class 1
+_KEY = "roughness"
+_MOST_UNKNOWN = 0.1  # share of a map with unknown codes from which the table must be wrong
+
+
+def roughness_layer(inputs: Inputs, specs: Sequence[RoughnessSpec]) -> Layer:
+    parts = []
+    fill, cell = scalar_settings(specs)
+    for spec in specs:
+        files = inputs.open(spec, _KEY)
+        table = read_land_cover(spec.table, inputs.folder) if spec.table else None
+        for tiles in tile_groups(files):
+            parts.append(_raster(inputs, tiles, spec, table, backed=fill is not None))
+        for file in files:
+            if isinstance(file, Features) and file.column("z0_left"):
+                parts.append(_change_lines(inputs, file, spec))
+            elif isinstance(file, Features):
+                parts.append(_polygons(inputs, file, spec, table, backed=fill is not None))
+    log_fill = None if fill is None else float(_log_lengths(np.array(fill), _KEY))
+    return Layer(_KEY, inputs, parts, log_fill, cell, closes_holes=fill is None, finish=_lengths)
+
+
+def _lengths(logarithms: Array) -> Array:
+    """Back from logarithms, without their rounding: 0.03 is 0.03 again."""
+    lengths = np.exp(logarithms, dtype=float)
+    unit = 10.0 ** (np.floor(logarithms / np.log(10)) - 4)
+    return np.asarray(np.rint(lengths / unit) * unit)
+
+
+def _raster(
+    inputs: Inputs, tiles: list[RasterFile], spec: RoughnessSpec, table: LookUp | None, backed: bool
+) -> Part:
+    name = str(tiles[0].path)
+    if table is None:
+        _refuse_unmarked_classes(tiles[0].glimpse * (spec.scale or tiles[0].scale), name, spec)
+        unit = "class" if spec.unit == "class" else "m"
+        convert = _log_classes if unit == "class" else _log_lengths
+        return raster_part(
+            inputs, _KEY, tiles, spec, lambda v: convert(v, name), smooth=False, unit=unit
+        )
+    unknown: Counter[float] = Counter()
+    totals: list[int] = []
+
+    def look_up(codes: Array) -> Array:
+        lengths = table.exact(codes)
+        coded = ~np.isnan(codes) & (codes != 0)  # 0 is no data in all the products
+        values, counts = np.unique(codes[coded & np.isnan(lengths)], return_counts=True)
+        unknown.update(dict(zip(values[:1000].tolist(), counts.tolist(), strict=False)))
+        totals.append(int(coded.sum()))
+        return np.log(lengths)
+
+    part = raster_part(inputs, _KEY, tiles, spec, look_up, smooth=False, unit=f"{table.name} code")
+    cell_area = (part.cell or 0) * (part.coarsest_side or 0)
+
+    def read(grid: Grid) -> Array:
+        first = not totals
+        values = part.read(grid)
+        if first:
+            areas = {code: count * cell_area for code, count in unknown.items()}
+            _report_unknown(inputs, part.name, table, areas, sum(totals) * cell_area, backed)
+        return values
+
+    return replace(part, read=read)
+
+
+def _polygons(
+    inputs: Inputs, features: Features, spec: RoughnessSpec, table: LookUp | None, backed: bool
+) -> Part:
+    name = str(features.path)
+    if features.path.suffix.lower() == ".map":
+        raise InputError(f"{name} has no roughness lines. Give another file, or one length.")
+    polygons, used = valid_polygons(inputs, features, spec)
+    cure = "Name the column as field, with table if it holds land-cover codes."
+    by_class = spec.unit == "class" or (
+        not (spec.field or spec.unit or features.column("z0"))
+        and features.column("roughness_class")
+    )
+    if table is not None:
+        unit = f"{table.name} code"
+        codes = require_values(features, features.numbers("code", spec.field), used, "code", cure)
+        values, sizes = np.log(table.exact(codes)), shapely.area(polygons)
+        areas = {code: sizes[codes == code].sum() for code in np.unique(codes[np.isnan(values)])}
+        _report_unknown(inputs, features.path.name, table, areas, sizes.sum(), backed)
+    elif by_class:
+        unit = "class"
+        classes = features.numbers("roughness_class", spec.field)
+        values = _log_classes(require_values(features, classes, used, "class", cure), name)
+    else:
+        unit = "m"
+        lengths = features.numbers("z0", spec.field) * (spec.scale or 1)
+        _refuse_unmarked_classes(lengths, name, spec)
+        height, width, count = (
+            features.numbers(f"building_{part}")[used] for part in ("height", "width", "count")
+        )
+        between = np.nan_to_num(lengths[used], nan=FARMLAND)
+        built = built_up_roughness(height, width, count / shapely.area(polygons), between)
+        lengths[used] = np.where(np.isnan(built), lengths[used], built)
+        values = _log_lengths(require_values(features, lengths, used, "z0", cure), name)
+    record_vector(inputs, _KEY, features, spec, unit)
+    return polygon_part(inputs, features, polygons, values, "roughness")
+
+
+def _change_lines(inputs: Inputs, features: Features, spec: RoughnessSpec) -> Part:
+    record_vector(inputs, _KEY, features, spec, "m")
+    shapes = inputs.shapes(features, spec)
+    used = ~np.isnan(features.numbers("z0_left")) & (shapely.get_dimensions(shapes) == 1)
+    convert = _log_classes if spec.unit == "class" else _log_lengths
+    left, right = (
+        convert(
+            require_values(features, features.numbers(s), used, s, "Add it."), str(features.path)
+        )
+        for s in ("z0_left", "z0_right")
+    )
+    parts, owner = shapely.get_parts(shapes[used], return_index=True)
+    lines = ChangeLines(parts, left[owner], right[owner])
+    # The map's edge is straight in the file's own coordinates, if those are metres.
+    crs = inputs.crs(features.path, features.crs, spec.crs)
+    extent = Bounds(*shapely.total_bounds(shapes))
+    if crs.is_projected:
+        own = replace(lines, lines=shapely.get_parts(features.shapes[used]))
+        faults = own.faults(features.bounds)
+    else:
+        faults = lines.faults(extent)
+    if faults:
+        places = listing([f"{kind} at ({x:.0f}, {y:.0f})" for kind, x, y in faults], 6)
+        inputs.audit.warn(
+            f"{features.path.name} has inconsistent roughness lines: {places}. Each cell takes "
+            "the side of the nearest line, which may be wrong there; mend the lines."
+        )
+    return Part(features.path.name, extent, lines.rasterise, endless=True)
+
+
+def _log_lengths(lengths: Array, name: str) -> Array:
+    wrong = lengths[(lengths < 0) | (lengths > MAX_ROUGHNESS)]
+    if wrong.size:
+        raise InputError(
+            f"{name} has a roughness length of {wrong[0]:g} m; lengths lie between 0 and "
+            f"{MAX_ROUGHNESS:g} m. If these are land-cover codes, set table to one of "
+            f"{', '.join(land_cover_names())}, or to your own CSV."
+        )
+    return np.asarray(np.log(np.maximum(lengths, WATER_ROUGHNESS)))
+
+
+def _log_classes(classes: Array, name: str) -> Array:
+    table = read_roughness_classes()
+    wrong = classes[(classes < 0) | (classes > table.codes[-1])]
+    if wrong.size:
+        raise InputError(
+            f"{name} has a roughness class of {wrong[0]:g}; classes run from 0 to "
+            f"{table.codes[-1]:g}. Set table if these are land-cover codes."
+        )
+    return np.asarray(np.log(table.log_linear(classes)))
+
+
+def _refuse_unmarked_classes(values: Array, name: str, spec: RoughnessSpec) -> None:
+    values = values[values >= 0]
+    if spec.unit is None and values.size and 2 <= values.max() <= 4 and not (values % 1).any():
+        raise InputError(
+            f"{name} holds only whole numbers up to {values.max():g}, which may be roughness "
+            'classes or lengths. Set unit to "class" or "m" (--unit on the command line).'
+        )
+
+
+def _report_unknown(
+    inputs: Inputs, name: str, table: LookUp, areas: dict[float, float], total: float, backed: bool
+) -> None:
+    if not areas:
+        return
+    ranked = sorted(areas, key=lambda code: -areas[code])
+    codes = listing([f"{code:g} ({areas[code] / 1e6:.3g} km2)" for code in ranked], 12)
+    problem = f"{name} has codes that the table {table.name} lacks: {codes}."
+    if sum(areas.values()) > _MOST_UNKNOWN * total and not backed:
+        raise InputError(
+            f"{problem} Check that the table fits the product, add the codes to a table of your "
+            "own, or set fill to the roughness that they should have."
+        )
+    inputs.audit.warn(f"{problem} They are treated as no data.")

@@ -1,0 +1,322 @@
+"""The keys of `site.toml`. `docs/site-file.md` explains them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from geowind.assessment._assessment import Loss, LossGroup, Uncertainty, UncertaintyGroup
+from geowind.constants import HOURS_PER_YEAR
+from geowind.flow._weights import Weighting
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Percent = Annotated[float, Field(ge=0, lt=100)]
+Height = Annotated[float, Field(gt=0, le=1000)]
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _as_table(value: Any) -> Any:
+    """A layer may be given as its path alone, or as the number that fills it."""
+    if isinstance(value, str | list):
+        return {"path": value}
+    return {"fill": value} if isinstance(value, int | float) else value
+
+
+def _as_tables(value: Any) -> Any:
+    return [_as_table(item) for item in _listed(value)]
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int) else value
+
+
+def _lower(value: Any) -> Any:
+    return "_".join(value.lower().split()) if isinstance(value, str) else value
+
+
+def _one_or_more(kind: Any) -> BeforeValidator:
+    return BeforeValidator(_listed, json_schema_input_type=kind | list[kind])
+
+
+def _table_or_path(kind: Any) -> BeforeValidator:
+    return BeforeValidator(_as_table, json_schema_input_type=kind | str | list[str])
+
+
+def _layer_list(kind: Any) -> BeforeValidator:
+    one = kind | str | float
+    return BeforeValidator(_as_tables, json_schema_input_type=one | list[kind | str | float])
+
+
+Lower = BeforeValidator(_lower)
+Crs = Annotated[str | None, BeforeValidator(_as_text, json_schema_input_type=str | int)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class SiteSection(Section):
+    name: str = ""
+    crs: Crs = None
+    hours_per_year: Annotated[float, Field(ge=8000, le=8800)] = HOURS_PER_YEAR
+
+
+class FileSpec(Section):
+    path: Annotated[list[str], _one_or_more(str)] = []
+    crs: Crs = None
+    layer: str | None = None
+
+
+class GriddedSpec(FileSpec):
+    band: Annotated[int, Field(ge=1)] | None = None
+    field: str | None = None
+    scale: Positive | None = None
+    nodata: Annotated[list[float] | None, _one_or_more(float)] = None
+    cell: Positive | None = None
+    fill: float | None = None
+
+    @model_validator(mode="after")
+    def _has_source(self) -> Self:
+        if not self.path and self.fill is None and not getattr(self, "roughness", None):
+            raise ValueError("give the file as path")
+        return self
+
+
+class ElevationSpec(GriddedSpec):
+    unit: Annotated[Literal["m", "ft", "us-ft"], Lower] | None = None
+    kind: Annotated[Literal["ground", "surface"], Lower] = "ground"
+
+
+class RoughnessSpec(GriddedSpec):
+    unit: Annotated[Literal["m", "class"], Lower] | None = None
+    table: str | None = None
+
+
+class ForestTypeSpec(GriddedSpec):
+    codes: dict[str, list[float]] = {}
+    default: str = "coniferous"
+
+
+def _as_forest_type(value: Any) -> Any:
+    return {"fill": 0, "default": value} if isinstance(value, str) else value
+
+
+class ForestSpec(GriddedSpec):
+    unit: Annotated[Literal["m", "ft", "us-ft"], Lower] | None = None
+    kind: Annotated[Literal["height", "surface"], Lower] = "height"
+    height: Annotated[float, Field(gt=0, le=100)] | None = None
+    roughness: Annotated[list[NotNegative], Field(min_length=2, max_length=2)] | None = None
+    type: Annotated[
+        ForestTypeSpec,
+        BeforeValidator(_as_forest_type, json_schema_input_type=ForestTypeSpec | str),
+    ] = ForestTypeSpec(fill=0)
+    ora: bool = True
+    table: str | None = None
+
+    @model_validator(mode="after")
+    def _interval_has_height(self) -> Self:
+        if self.roughness and (self.path or self.height is None):
+            raise ValueError("a roughness interval needs a height, and takes no path")
+        return self
+
+
+class AreaSpec(FileSpec):
+    buffer: float = 0.0
+
+
+class ObstacleSpec(FileSpec):
+    height: Height | None = None
+    porosity: Annotated[float, Field(ge=0, le=1)] = 0.0
+
+
+class LayersSection(Section):
+    elevation: Annotated[list[ElevationSpec], _layer_list(ElevationSpec)] = []
+    roughness: Annotated[list[RoughnessSpec], _layer_list(RoughnessSpec)] = []
+    forest: Annotated[ForestSpec | None, _table_or_path(ForestSpec)] = None
+    area: Annotated[list[AreaSpec], _layer_list(AreaSpec)] = []
+    exclusions: Annotated[list[AreaSpec], _layer_list(AreaSpec)] = []
+    obstacles: Annotated[list[ObstacleSpec], _layer_list(ObstacleSpec)] = []
+
+
+class DisplacementSection(Section):
+    enabled: bool = True
+    factor: Annotated[float, Field(ge=0, le=2)] | None = None
+    upwind: Annotated[float, Field(gt=0, le=200)] = 50.0
+    downwind: Annotated[float, Field(gt=0, le=200)] = 25.0
+
+
+class RixSection(Section):
+    radius: Annotated[float, Field(gt=0, le=20_000)] = 3500.0
+    slope: Annotated[float, Field(gt=0, le=2)] = 0.3
+    weights: Annotated[Literal["equal", "frequency"], Lower] = "equal"
+    correct: bool = False
+    alpha: Annotated[float, Field(ge=0, le=5)] = 1.0
+    dead_band_pct: Percent = 5.0
+    by_sector: bool = False
+
+
+class TrixSection(Section):
+    references: Annotated[FileSpec | None, _table_or_path(FileSpec)] = None
+    horizontal_surcharge_pct: Percent | None = None
+    vertical_surcharge_pct: Percent | None = None
+    vertical_limit: Positive | None = None
+
+    @model_validator(mode="after")
+    def _surcharge_has_limit(self) -> Self:
+        if (self.vertical_surcharge_pct is None) != (self.vertical_limit is None):
+            raise ValueError("give vertical_surcharge_pct and vertical_limit together")
+        return self
+
+
+class HeatFluxSection(Section):
+    land_offset: Annotated[float, Field(ge=-100, le=200)] = -40.0
+    land_rms: Annotated[float, Field(ge=0, le=300)] = 100.0
+    water_offset: Annotated[float, Field(ge=-100, le=200)] = -8.0
+    water_rms: Annotated[float, Field(ge=0, le=300)] = 30.0
+
+
+class FlowSection(Section):
+    result: Annotated[FileSpec | None, _table_or_path(FileSpec)] = None
+    sectors: Annotated[int, Field(ge=1, le=360)] | None = None
+    weighting: Annotated[Weighting, Lower] = "linear"
+    max_weight_pct: Annotated[float, Field(gt=0, le=100)] = 100.0
+    heat_flux: HeatFluxSection = HeatFluxSection()
+
+
+class WindSection(Section):
+    path: str
+    name: str | None = None
+    x: float | None = None
+    y: float | None = None
+    lon: Annotated[float, Field(ge=-180, le=360)] | None = None
+    lat: Annotated[float, Field(ge=-90, le=90)] | None = None
+    position: Annotated[FileSpec | None, _table_or_path(FileSpec)] = None
+    crs: Crs = None
+    height: Height | None = None
+    north: Annotated[Literal["grid", "true"], Lower] = "grid"
+    weight: NotNegative | None = None
+    energy_level_pct: Positive | None = None
+    rix_pct: Percent | None = None
+
+    @model_validator(mode="after")
+    def _one_position(self) -> Self:
+        if (self.x is None) != (self.y is None) or (self.lon is None) != (self.lat is None):
+            raise ValueError("give x with y, and lon with lat")
+        if sum(value is not None for value in (self.x, self.lon, self.position)) > 1:
+            raise ValueError("give only one of x and y, lon and lat, or position")
+        return self
+
+
+class ResourceSection(Section):
+    heights: Annotated[list[Height], _one_or_more(float)] = []
+    resolution: Positive | None = None
+    bounds: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
+    turbine: str | None = None
+    rotor_diameter: Positive | None = None
+
+    @model_validator(mode="after")
+    def _bounds_in_order(self) -> Self:
+        if self.bounds and (self.bounds[0] >= self.bounds[2] or self.bounds[1] >= self.bounds[3]):
+            raise ValueError("give bounds as [west, south, east, north]")
+        return self
+
+
+class WakeSection(Section):
+    model: Annotated[Literal["park2", "none"], Lower] = "park2"
+    decay: Annotated[float, Field(gt=0, le=0.5)] | None = None
+    decay_from_turbulence: bool = False
+
+    @model_validator(mode="after")
+    def _one_decay(self) -> Self:
+        if self.decay is not None and self.decay_from_turbulence:
+            raise ValueError("give decay or decay_from_turbulence, not both")
+        return self
+
+
+class FarmSection(Section):
+    layout: Annotated[FileSpec, _table_or_path(FileSpec)]
+    turbine: str | None = None
+    hub_height: Height | None = None
+    rotor_diameter: Positive | None = None
+    cut_out: Annotated[float, Field(ge=10, le=43)] | None = None
+    air_density: Annotated[float, Field(ge=0.6, le=1.6)] | None = None
+    temperature: Annotated[float, Field(ge=-50, le=45)] | None = None
+    turbulence: Annotated[float, Field(gt=0, le=0.5)] | None = None
+    wake: WakeSection = WakeSection()
+
+
+class LossSection(Section):
+    name: str
+    group: Annotated[LossGroup, Lower] = "other"
+    pct: Percent
+
+    def loss(self) -> Loss:
+        return Loss(self.name, self.group, self.pct / 100)
+
+
+class UncertaintySection(Section):
+    name: str
+    group: Annotated[UncertaintyGroup, Lower] = "wind_data"
+    speed_pct: Percent | None = None
+    energy_pct: Percent | None = None
+    annual: bool = False
+
+    @model_validator(mode="after")
+    def _one_figure(self) -> Self:
+        if (self.speed_pct is None) == (self.energy_pct is None):
+            raise ValueError("give one of speed_pct and energy_pct")
+        return self
+
+    def uncertainty(self) -> Uncertainty:
+        pct = self.speed_pct or self.energy_pct or 0.0
+        return Uncertainty(self.name, self.group, pct / 100, bool(self.speed_pct), self.annual)
+
+
+class Budget(Section):
+    losses: Annotated[list[LossSection], _one_or_more(LossSection)] = []
+    uncertainties: Annotated[list[UncertaintySection], _one_or_more(UncertaintySection)] = []
+
+
+class Settings(Budget):
+    """A geowind site file."""
+
+    format_version: Literal[1] = 1
+    site: SiteSection = SiteSection()
+    layers: LayersSection = LayersSection()
+    displacement: DisplacementSection = DisplacementSection()
+    rix: RixSection = RixSection()
+    trix: TrixSection | None = None
+    flow: FlowSection = FlowSection()
+    wind: Annotated[list[WindSection], _one_or_more(WindSection)] = []
+    resource: ResourceSection | None = None
+    farm: FarmSection | None = None
+
+    @model_validator(mode="after")
+    def _has_inputs(self) -> Self:
+        if self.layers == LayersSection() and not self.wind:
+            raise ValueError("add [layers] or [[wind]]; there is nothing to calculate")
+        if len({wind.weight is None for wind in self.wind}) > 1:
+            raise ValueError("give a weight to every [[wind]], or to none")
+        if self.wind and all(wind.weight == 0 for wind in self.wind):
+            raise ValueError("give at least one [[wind]] a weight above 0")
+        return self
+
+
+class AssessmentFile(Budget):
+    """The file of `geowind assess`."""
+
+    gross_mwh: Positive
+    sensitivity: Annotated[float, Field(gt=0, le=10)] | None = None
+    wake_loss_pct: Percent = 0.0
+    curtailment_pct: Percent = 0.0
+
+    @model_validator(mode="after")
+    def _can_be_worked_out(self) -> Self:
+        if self.sensitivity is None and any(line.speed_pct for line in self.uncertainties):
+            raise ValueError("set sensitivity, which turns speed_pct into energy")
+        if self.wake_loss_pct + self.curtailment_pct >= 100:
+            raise ValueError("wake_loss_pct and curtailment_pct must add up to less than 100")
+        return self

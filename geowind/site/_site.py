@@ -1,0 +1,257 @@
+"""A site: its settings, and everything that they name, checked and in one frame."""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from geowind.errors import InputError
+from geowind.farm._turbine import TurbineType
+from geowind.flow._field import FlowField
+from geowind.io._flow_files import read_flow_result
+from geowind.layers._frame import Frame, parse_crs
+from geowind.layers._grid import Bounds, Grid
+from geowind.resource._grid import ResourceGrid
+from geowind.site._audit import Audit, listing
+from geowind.site._frame import choose_frame
+from geowind.site._ground import Ground, GroundLayers, require_above_forest, require_data
+from geowind.site._inputs import Inputs
+from geowind.site._objects import Points, read_area, read_points
+from geowind.site._schema import LayersSection, Settings
+from geowind.site._settings import read_settings
+from geowind.site._turbines import Layout, check_spacing, read_layout, read_type
+from geowind.site._wind import Wind, joined_resource, place_wind, read_wind_file, require_frame
+
+MAX_NODES = 4_000_000  # of a result grid
+_DEFAULT_RESOLUTION = 50.0  # m
+_DEFAULT_SIDE = 400  # nodes; a larger area gets a coarser default resolution
+_AROUND_TURBINES, _AROUND_MASTS = 1000.0, 5000.0  # m of map where no area is given
+_WHOLE_MAP = 40_000.0  # m; a map up to this size is the area, if nothing else is
+_ONE_SITE = 150_000.0  # m; objects farther than this from the others are misplaced
+
+
+@dataclass(frozen=True)
+class Site:
+    """`area` is the WTG area less the exclusions. `grid` has the nodes of the result maps.
+
+    The wind comes from `winds` or from `resource`, never both. `flow` is an outside model's
+    result, which takes the place of the built-in model.
+    """
+
+    name: str
+    settings: Settings
+    frame: Frame
+    audit: Audit
+    layers: GroundLayers
+    ground: Ground
+    grid: Grid
+    area: shapely.Geometry | None
+    exclusions: shapely.Geometry | None
+    winds: list[Wind]
+    resource: ResourceGrid | None
+    flow: FlowField | None
+    layout: Layout | None
+    references: Points | None
+    map_turbine: TurbineType | None
+
+    @property
+    def masts(self) -> list[Wind]:
+        return [wind for wind in self.winds if wind.is_mast]
+
+    @property
+    def mapped(self) -> bool:
+        """Whether the ground differs from place to place."""
+        return self.layers.extent is not None or self.ground.terrain.obstacles is not None
+
+
+def site_file(path: Path) -> Path:
+    path = path / "site.toml" if path.is_dir() else path
+    if not path.is_file():
+        raise InputError(f"{path} does not exist. Check the path, or draft one with geowind init.")
+    return path
+
+
+def load_site(
+    path: Path, also: tuple[float, float] | None = None, audit: Audit | None = None
+) -> Site:
+    """Read and check all inputs. The layers are read around the point `also` too."""
+    path = site_file(path)
+    settings, folder = read_settings(path, Settings), path.parent
+    crs = parse_crs(settings.site.crs) if settings.site.crs else None
+    inputs = Inputs(folder, crs, audit or Audit())
+    files = [(wind, read_wind_file(inputs, wind.path)) for wind in settings.wind]
+    maps = [(wind, file) for wind, file in files if isinstance(file.wind, ResourceGrid)]
+    if maps and (len(maps) < len(files) or settings.flow.result):
+        raise InputError(
+            f"{maps[0][1].path} is a finished resource map, and cannot be mixed with masts, "
+            "atlases or a flow result. Keep one kind; geowind rescale fits a map to masts."
+        )
+    grids = [
+        (inputs.stated_crs(file.wind.crs, wind.crs), file.wind.bounds)
+        for wind, file in maps
+        if isinstance(file.wind, ResourceGrid)
+    ]
+    flow = None
+    if spec := settings.flow.result:
+        if len(spec.path) != 1:
+            raise InputError("flow.result takes one file. Name a .flowres, .cfdres or .nc file.")
+        path = inputs.path(spec.path[0], "flow.result")
+        flow, flow_crs = read_flow_result(path, inputs.audit.warn)
+        grids.append((inputs.stated_crs(flow_crs, spec.crs), Grid.of(flow.data).bounds))
+    places = [file.lonlat for _, file in files if file.lonlat]
+    frame = inputs.frame = choose_frame(inputs, settings, grids, places)
+    if spec:
+        require_frame(inputs, path, inputs.crs(path, flow_crs, spec.crs))
+
+    layers = GroundLayers.open(inputs, settings)
+    flat = layers.extent is None and flow is None and not settings.layers.obstacles
+    resource = joined_resource(inputs, maps) if maps else None
+    winds = [] if maps else [place_wind(inputs, wind, file, flat=flat) for wind, file in files]
+    _check_names(winds)
+    layout = read_layout(inputs, settings.farm, needs_types=bool(files)) if settings.farm else None
+    references = None
+    if settings.trix and settings.trix.references:
+        references, _ = read_points(inputs, settings.trix.references, "trix.references", "R")
+    masts = [wind.place for wind in winds if wind.is_mast and wind.place and not flat]
+    extra = also and Points.at("--at", ["the point"], np.array(also), frame.crs, frame)
+    objects = [p for p in (layout and layout.points, *masts, references, extra) if p]
+    _check_places(inputs, layers, objects)
+    if layout:
+        check_spacing(inputs, layout)
+
+    area, exclusions = _areas(inputs, settings.layers, layers, layout)
+    given = next((bounds for _, bounds in grids), None)
+    grid = _result_grid(inputs, settings, layers, area, layout, masts, given)
+    focus = reduce(Bounds.union, [points.bounds for points in objects], grid.bounds)
+    ground = layers.read(focus)
+    for points in objects:
+        require_data(ground.terrain, points)
+    if winds and flow is None:
+        for wind in winds:
+            if wind.is_mast and wind.place:
+                require_above_forest(ground.terrain, wind.place, np.array([wind.height]))
+        if layout:
+            require_above_forest(ground.terrain, layout.points, layout.hub_height)
+    centre = Points.at("", ["the centre"], np.array(grid.bounds.centre), frame.crs, frame)
+    layers.check_reach(ground, Points.joined("", objects or [centre], frame))
+
+    turbine = None
+    if (section := settings.resource) and section.turbine:
+        turbine = read_type(inputs, section.turbine, "resource.turbine", section.rotor_diameter)
+    return Site(
+        name=settings.site.name or folder.resolve().name,
+        settings=settings,
+        frame=frame,
+        audit=inputs.audit,
+        layers=layers,
+        ground=ground,
+        grid=grid,
+        area=area,
+        exclusions=exclusions,
+        winds=winds,
+        resource=resource,
+        flow=flow,
+        layout=layout,
+        references=references,
+        map_turbine=turbine or (layout.types[0] if layout and layout.types else None),
+    )
+
+
+def _check_names(winds: list[Wind]) -> None:
+    names = [wind.name for wind in winds]
+    for wind in winds:
+        if names.count(wind.name) > 1:
+            raise InputError(
+                f"Two [[wind]] entries are named {wind.name!r}. Give each its own name."
+            )
+        if len(winds) > 1 and wind.place is None and wind.settings.weight is None:
+            raise InputError(
+                f"wind {wind.name} has no position, so it cannot be weighted by distance. Give "
+                "it one, or give every [[wind]] a weight."
+            )
+
+
+def _check_places(inputs: Inputs, layers: GroundLayers, objects: list[Points]) -> None:
+    for points in objects:
+        layers.require_on_map(points)
+    if objects:
+        every = Points.joined("", objects, inputs.frame)
+        middle = [np.percentile(np.nan_to_num(v), 50, method="lower") for v in (every.x, every.y)]
+        site = Bounds.around(*middle).grown(_ONE_SITE)
+        for points in objects:
+            points.require_within(site, "the region of the site's other objects", inputs.frame)
+
+
+def _areas(
+    inputs: Inputs, specs: LayersSection, layers: GroundLayers, layout: Layout | None
+) -> tuple[shapely.Geometry | None, shapely.Geometry | None]:
+    area = read_area(inputs, specs.area, "area")
+    exclusions = read_area(inputs, specs.exclusions, "exclusions")
+    if layout:
+        x, y, names = layout.points.x, layout.points.y, np.array(layout.points.names)
+        for shape, wanted, where in (
+            (area, True, "outside the area"),
+            (exclusions, False, "in an exclusion"),
+        ):
+            wrong = names[shapely.intersects_xy(shape, x, y) != wanted] if shape else []
+            if len(wrong):
+                inputs.audit.warn(f"Turbines stand {where}: {listing(list(wrong))}.")
+    if area is None:
+        return None, exclusions
+    area = area.difference(exclusions) if exclusions else area
+    if area.is_empty:
+        raise InputError("layers.area: nothing is left of it. Check its buffer and the exclusions.")
+    extent = layers.elevation.extent
+    if extent and not layers.elevation.endless and not extent.overlap(Bounds(*area.bounds)):
+        gap = extent.distance(*Bounds(*area.bounds).centre) / 1000
+        raise InputError(
+            f"layers.area: {listing(specs.area[0].path)} lies {gap:,.0f} km outside the elevation "
+            f"map {layers.elevation.name}. Check its crs, and that x and y are not swapped."
+        )
+    return area, exclusions
+
+
+def _result_grid(
+    inputs: Inputs,
+    settings: Settings,
+    layers: GroundLayers,
+    area: shapely.Geometry | None,
+    layout: Layout | None,
+    masts: list[Points],
+    given: Bounds | None,
+) -> Grid:
+    """Nodes on multiples of the resolution, over the first of these that the site has."""
+    section, extent, frame = settings.resource, layers.extent, inputs.frame
+    if section and section.bounds:
+        bounds = Bounds(*section.bounds)
+    elif area is not None:
+        bounds = Bounds(*area.bounds)
+    else:
+        if layout:
+            bounds = layout.points.bounds.grown(_AROUND_TURBINES)
+        elif given:
+            bounds = given
+        elif extent and extent.longest_side <= _WHOLE_MAP:
+            bounds = extent
+        else:
+            centre = Bounds.around(*frame.centre)
+            bounds = reduce(Bounds.union, [mast.bounds for mast in masts], centre)
+            bounds = bounds.grown(_AROUND_MASTS)
+            if extent:
+                inputs.audit.warn("No area is given, so results cover 5 km around the centre.")
+        for limit in (None if layers.elevation.endless else layers.elevation.extent, given):
+            bounds = (limit and bounds.overlap(limit)) or bounds
+    automatic = _DEFAULT_RESOLUTION * math.ceil(
+        bounds.longest_side / _DEFAULT_SIDE / _DEFAULT_RESOLUTION
+    )
+    resolution = (section and section.resolution) or automatic
+    nodes = (bounds.east - bounds.west) * (bounds.north - bounds.south) / resolution**2
+    if nodes > MAX_NODES:
+        raise InputError(
+            f"At {resolution:g} m the result grid would have {nodes:,.0f} nodes, and the limit is "
+            f"{MAX_NODES:,}. Raise resource.resolution, or choose a smaller area."
+        )
+    return Grid.of_nodes(bounds, resolution)

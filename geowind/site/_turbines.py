@@ -1,0 +1,105 @@
+"""The farm's turbines: where they stand, how tall they are and of which type."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from geowind._compute import Array
+from geowind.errors import InputError
+from geowind.farm._turbine import BETZ_LIMIT, TurbineType
+from geowind.io._turbines import read_turbine
+from geowind.site._audit import listing
+from geowind.site._inputs import Inputs
+from geowind.site._objects import Points, read_points
+from geowind.site._schema import FarmSection
+
+_TURBINE_SUFFIXES = ("", ".wtg", ".pow", ".csv", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`types` is empty for a layout that comes without turbines, as for T-RIX alone."""
+
+    points: Points
+    hub_height: Array
+    types: tuple[TurbineType, ...]
+
+
+def read_layout(inputs: Inputs, farm: FarmSection, *, needs_types: bool) -> Layout:
+    points, features = read_points(inputs, farm.layout, "farm.layout", "T")
+    hub = np.nan_to_num(features.numbers("hub_height"), nan=farm.hub_height or np.nan)
+    if not needs_types:
+        return Layout(points, hub, ())
+    named = features.text("type")
+    files = {name: _turbine_file(inputs, farm, name, len(set(named))) for name in set(named)}
+    kinds = {
+        file: read_type(inputs, file, "farm.turbine", farm.rotor_diameter, farm.cut_out)
+        for file in set(files.values())
+    }
+    for file, kind in kinds.items():
+        if farm.wake.model != "none" and len(points) > 1 and kind.tables[0].thrust is None:
+            raise InputError(
+                f"{file} has no thrust coefficients, so wakes cannot be calculated. Add a ct "
+                'column, or set model = "none" under [farm.wake].'
+            )
+    types = tuple(kinds[files[name]] for name in named)
+    hub = np.where(np.isnan(hub), [kind.hub_height or np.nan for kind in types], hub)
+    points.require(~np.isnan(hub), "has no hub height", "Set farm.hub_height.")
+    radius = np.array([kind.rotor_diameter / 2 for kind in types])
+    points.require(
+        (hub > radius) & (hub <= 1000),
+        "has a hub height at which its rotor cannot turn",
+        "Check hub_height and rotor_diameter, which are in metres.",
+    )
+    return Layout(points, hub, types)
+
+
+def read_type(
+    inputs: Inputs, name: str, key: str, diameter: float | None, cut_out: float | None = None
+) -> TurbineType:
+    file = read_turbine(inputs.path(name, key))
+    turbine = file.turbine(diameter, cut_out)
+    if diameter and abs(diameter - turbine.rotor_diameter) > 0.5:
+        inputs.audit.warn(
+            f"{file.path.name} gives a rotor diameter of {turbine.rotor_diameter:g} m, which is "
+            f"used in place of the setting's {diameter:g} m."
+        )
+    if len(turbine.tables) < len(file.tables):
+        inputs.audit.warn(f"{file.path.name} has several modes; the first at each density is used.")
+    if not 0.25 < turbine.power_coefficient < BETZ_LIMIT:
+        inputs.audit.warn(
+            f"{file.path.name}: the power coefficient peaks at {turbine.power_coefficient:.2f}; "
+            "real turbines reach 0.4 to 0.5. Check the power curve and the rotor diameter."
+        )
+    return turbine
+
+
+def check_spacing(inputs: Inputs, layout: Layout) -> None:
+    points = layout.points
+    if len(points) < 2 or not layout.types:
+        return
+    places = np.column_stack([points.x, points.y])
+    gap = KDTree(places).query(places, k=2)[0][:, 1]
+    points.require(gap > 1, "shares its spot with another turbine", "Remove or move one.")
+    close = np.flatnonzero(gap < 2 * np.array([kind.rotor_diameter for kind in layout.types]))
+    if close.size:
+        inputs.audit.warn(
+            f"{listing([points.names[n] for n in close])} stand less than two rotor diameters "
+            "from a neighbour, where no wake model holds."
+        )
+
+
+def _turbine_file(inputs: Inputs, farm: FarmSection, kind: str, kinds: int) -> str:
+    """The file that a layout's `type` names. One type throughout is only a label."""
+    for name in (kind + ending for ending in _TURBINE_SUFFIXES if kind):
+        if (inputs.folder / name.replace("\\", "/")).is_file():
+            return name
+    if farm.turbine and (not kind or kinds == 1):
+        return farm.turbine
+    if not kind:
+        raise InputError("farm.turbine is missing. Name a .wtg, .pow or CSV file.")
+    raise InputError(
+        f"The layout has the turbine type {kind!r}, but there is no such .wtg, .pow or .csv file "
+        "beside the site file. Add it, or leave the type empty to use farm.turbine."
+    )

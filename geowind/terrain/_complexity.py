@@ -1,0 +1,36 @@
+"""How far the ground around a place departs from a level plane."""
+
+import numpy as np
+import xarray as xr
+from scipy.signal import fftconvolve
+
+from geowind.layers._grid import Bounds, Grid
+from geowind.terrain._rays import window_of
+
+
+def plane_fit(
+    elevation: xr.DataArray, radius: float, bounds: Bounds
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """Fit a plane to the ground within `radius` [m] of each cell in `bounds`.
+
+    Returns the plane's slope [degrees], and the rms distance of the ground from it [m].
+    Both are NaN where part of the circle has no elevation.
+    """
+    grid = Grid.of(elevation)
+    rows, cols = grid.window(bounds)
+    margin = max(int(radius / grid.cell), 1)
+    ground = window_of(elevation.values, rows, cols, margin, np.nan).astype(float)
+    offsets = np.arange(-margin, margin + 1) * grid.cell
+    disc = np.hypot(offsets, offsets[:, None]) <= max(radius, grid.cell)
+    mean = disc / disc.sum()
+    spread = (mean * offsets**2).sum()
+    missing = fftconvolve(np.isnan(ground), disc.astype(float), "valid") > 0.5
+    ground = np.nan_to_num(ground - np.nanmean(elevation.values))
+    level, east, north = (
+        fftconvolve(ground, mean * weight, "valid") for weight in (1, offsets, offsets[:, None])
+    )
+    tilt = (east**2 + north**2) / spread
+    variance = fftconvolve(ground**2, mean, "valid") - level**2 - tilt
+    slope, departure = np.degrees(np.arctan(np.sqrt(tilt / spread))), np.sqrt(variance.clip(0))
+    slope[missing] = departure[missing] = np.nan
+    return grid.part(rows, cols).raster(slope), grid.part(rows, cols).raster(departure)

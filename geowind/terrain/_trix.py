@@ -1,0 +1,106 @@
+"""T-RIX, the measure of FGW TR6 (revision 12) for how far a reference's wind may be carried.
+
+The formula follows an open implementation that cites the guideline; the guideline's own
+text was not at hand. Its RIX is taken between contour lines, as the guideline asks.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from geowind._compute import Array, chunks, in_threads, kernel
+from geowind.layers._grid import Bounds, Grid, sample
+
+RADIUS, SLOPE, CONTOUR_INTERVAL = 3500.0, 0.033, 5.0  # m, 1, m
+COARSEST_CELL = 50.0  # m
+VERDICTS = ("transferable", "transferable with added uncertainty", "not transferable")
+
+_RADIALS = 72
+_LATTICE = 250.0  # m between the nodes at which a map's RIX is worked out; it varies slowly
+
+
+class Transfer(NamedTuple):
+    """T-RIX and the two distance limits [km]: A should, and B must not be exceeded."""
+
+    trix: Array
+    limit_a: Array
+    limit_b: Array
+
+    @classmethod
+    def of(cls, rix: ArrayLike, reference_rix: ArrayLike, rise: ArrayLike) -> "Transfer":
+        """From the two RIX values [per cent] and the difference in ground elevation [m]."""
+        trix = 0.9 * np.add(rix, reference_rix) / 2 + 0.1 * np.abs(rise)
+        return cls(trix, np.maximum(8.5 - 0.087 * trix, 1.5), np.maximum(15 - 0.14 * trix, 3.0))
+
+    def verdict(self, distance: ArrayLike) -> Array:
+        """The index in `VERDICTS` for a distance [km]."""
+        return np.asarray(
+            np.greater(distance, self.limit_a) * 1 + np.greater(distance, self.limit_b)
+        )
+
+
+def guideline_rix(elevation: xr.DataArray, x: Array, y: Array) -> Array:
+    """RIX [per cent] at points, with the guideline's fixed settings."""
+    grid = Grid.of(elevation)
+    row, col = grid.index(x, y)
+
+    def solve(part: slice) -> Array:
+        return _between_contours(elevation.values, row[part], col[part], grid.cell)
+
+    return 100 * np.concatenate(in_threads(solve, chunks(x.size, 256)))
+
+
+def guideline_rix_on(elevation: xr.DataArray, grid: Grid) -> Array:
+    """As `guideline_rix` for each node of a grid, interpolated from a coarser lattice."""
+    bounds = Bounds.around(grid.x, grid.y)
+    lattice = Grid.of_nodes(bounds, max(_LATTICE, grid.cell, bounds.longest_side / 60))
+    return sample(lattice.raster(guideline_rix(elevation, *lattice.nodes())), *grid.nodes())
+
+
+@kernel
+def _between_contours(ground: Array, row: Array, col: Array, cell: float) -> Array:
+    result = np.empty(row.size)
+    step = min(cell / 2, 25.0)
+    longest = CONTOUR_INTERVAL / SLOPE  # of a steep piece; so far the end pieces can reach out
+    for p in range(row.size):
+        steep = known = 0.0
+        for n in range(_RADIALS):
+            angle = 2 * math.pi * n / _RADIALS
+            down, right = -math.cos(angle) / cell, math.sin(angle) / cell
+            before = crossing = contour = np.nan
+            for i in range(-math.ceil(longest / step), math.ceil((RADIUS + longest) / step) + 1):
+                distance = i * step
+                level = _height(ground, row[p] + distance * down, col[p] + distance * right)
+                level /= CONTOUR_INTERVAL
+                if math.isnan(level + before):
+                    before, crossing = level, np.nan
+                    continue
+                known += _within(distance - step, distance)
+                rising, first = level > before, math.floor(before)
+                for m in range(abs(math.floor(level) - first)):
+                    line = first + 1 + m if rising else first - m
+                    here = distance - step * (level - line) / (level - before)
+                    if line != contour and here - crossing < longest:
+                        steep += _within(crossing, here)
+                    crossing, contour = here, line
+                before = level
+        result[p] = steep / known
+    return result
+
+
+@kernel
+def _within(start: float, end: float) -> float:
+    return max(min(end, RADIUS) - max(start, 0.0), 0.0)
+
+
+@kernel
+def _height(ground: Array, row: float, col: float) -> float:
+    i, j = math.floor(row), math.floor(col)
+    if not (0 <= i < ground.shape[0] - 1 and 0 <= j < ground.shape[1] - 1):
+        return np.nan
+    top = ground[i, j] + (col - j) * (ground[i, j + 1] - ground[i, j])
+    bottom = ground[i + 1, j] + (col - j) * (ground[i + 1, j + 1] - ground[i + 1, j])
+    return float(top + (row - i) * (bottom - top))

@@ -1,0 +1,27 @@
+"""Checking a site's inputs without calculating."""
+
+from pathlib import Path
+
+from geowind.errors import GeowindError
+from geowind.site._audit import Audit
+from geowind.site._site import load_site
+from geowind.workflow._report import PathLike, Report, report
+from geowind.workflow._run import site_summary
+from geowind.workflow._wind import SiteWind
+
+
+def check(site: PathLike) -> Report:
+    """Read all of a site's inputs, and give the account of them that a run would.
+
+    Returns `errors` and `warnings`, which are lists of text, and the `audit`. A fault in the
+    inputs is listed, not raised; reading stops at the first.
+    """
+    audit, errors, found = Audit(), [], {}
+    try:
+        loaded = load_site(Path(site), audit=audit)
+        found = {"site": site_summary(loaded)}
+        if loaded.layout and (loaded.resource or (loaded.flow and loaded.winds)):
+            SiteWind(loaded).at(loaded.layout.points, loaded.layout.hub_height)
+    except GeowindError as error:
+        errors = str(error).splitlines()
+    return report({"errors": errors, "warnings": audit.warnings, **found, "audit": audit.as_dict()})

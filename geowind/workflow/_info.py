@@ -1,0 +1,204 @@
+"""What a file holds."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geowind._compute import chunks
+from geowind.constants import STANDARD_AIR_DENSITY
+from geowind.errors import InputError
+from geowind.io._atlases import read_atlas
+from geowind.io._climates import WEIBULL_COLUMNS, read_owc, read_tab, read_weibull_table
+from geowind.io._flow_files import is_flow, read_flow_result
+from geowind.io._flow_request import read_request
+from geowind.io._rasters import RasterFile
+from geowind.io._resources import is_resource
+from geowind.io._table import TABLE_SUFFIXES, find_table
+from geowind.io._text import suffix
+from geowind.io._turbines import CURVE_COLUMNS, read_turbine
+from geowind.io._vectors import Features, layer_names, read_vector
+from geowind.layers._frame import crs_name, parse_crs
+from geowind.layers._grid import Bounds
+from geowind.site._audit import Audit
+from geowind.site._inputs import open_layer
+from geowind.site._wind import ATLAS_SUFFIXES, HISTOGRAM_SUFFIXES
+from geowind.workflow._atlas import atlas_facts
+from geowind.workflow._open import open_resource
+from geowind.workflow._report import PathLike, Report, report
+
+
+def info(
+    file: PathLike, *, crs: str | None = None, band: int | None = None, scale: float | None = None
+) -> Report:
+    """Describe any file that geowind reads. `kind` says what it is; the other keys depend on it."""
+    path, audit = Path(file), Audit()
+    kind = kind_of(path)
+    facts: dict[str, Any]
+    if kind == "resource":
+        facts = _resource(path, audit)
+    elif kind in ("flow field", "flow request"):
+        facts = _flow(path, audit)
+    elif kind == "wind atlas":
+        facts = atlas_facts(read_atlas(path))
+    elif kind == "wind climate":
+        facts = _climate(path)
+    elif kind == "turbine":
+        facts = _turbine(path)
+    elif len(names := layer_names(path)) > 1:
+        layers = {name: read_vector(path, name) for name in names}
+        counts = {name: len(features) for name, features in layers.items()}
+        kind, facts = "vector", {"crs": layers[names[0]].crs, "layers": counts}
+    else:
+        layer = open_layer(path, band=band or 1)
+        if isinstance(layer, RasterFile):
+            kind, facts = "raster", _raster(layer, scale)
+        else:
+            kind, facts = "map" if suffix(path) == ".map" else "vector", _vector(layer)
+    if "crs" in facts:
+        own: Any = facts["crs"] or (crs and parse_crs(crs))
+        facts["crs"] = crs_name(own) if own else None
+    return report({"kind": kind, **facts, "warnings": audit.warnings})
+
+
+def kind_of(path: Path) -> str:
+    """What sort of file this is, by its name and, for tables and NetCDF, its columns."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    ending = suffix(path)
+    table = ending in TABLE_SUFFIXES
+    if is_resource(path):
+        return "resource"
+    if is_flow(path):
+        return "flow field"
+    if ending in (".wakereq", ".wakeres"):
+        raise InputError(f"{path} is a wake exchange file, which geowind does not read.")
+    if ending == ".flowrequest":
+        return "flow request"
+    if ending in ATLAS_SUFFIXES:
+        return "wind atlas"
+    if ending in HISTOGRAM_SUFFIXES or (
+        table and find_table(path, WEIBULL_COLUMNS, list(WEIBULL_COLUMNS))
+    ):
+        return "wind climate"
+    if ending in (".wtg", ".pow") or (
+        table and find_table(path, CURVE_COLUMNS, ["wind_speed", "power_kw"])
+    ):
+        return "turbine"
+    return "layer"
+
+
+def _resource(path: Path, audit: Audit) -> dict[str, Any]:
+    resource = open_resource(path, None, audit)
+    known = ~np.isnan(resource.climate.weibull_a[0])
+    return {
+        "crs": resource.crs,
+        "points": max(level.sum() for level in known),
+        "heights": resource.heights,
+        "sectors": resource.sectors,
+        "bounds": resource.bounds,
+        "cell": resource.grid and resource.grid.cell,
+        "mean_speed": resource.mean_speeds(),
+        "parameters": resource.parameters,
+    }
+
+
+def _flow(path: Path, audit: Audit) -> dict[str, Any]:
+    if is_flow(path):
+        field, crs = read_flow_result(path, audit.warn)
+        x, y, heights, directions = field["x"], field["y"], field.heights, field.directions
+        more = {"min": np.nanmin(field["speedup"]), "max": np.nanmax(field["speedup"])}
+    else:
+        request = read_request(path)
+        x, y, heights, directions = (
+            request.grid.x,
+            request.grid.y,
+            request.heights,
+            request.directions,
+        )
+        crs, more = request.crs, {"forest": request.terrain.forest is not None}
+    place = {"crs": crs, "shape": (y.size, x.size), "bounds": Bounds.around(x, y)}
+    return place | {"heights": heights, "directions": directions} | more
+
+
+def _climate(path: Path) -> dict[str, Any]:
+    facts: dict[str, Any]
+    if suffix(path) in TABLE_SUFFIXES:
+        climate = read_weibull_table(path)
+        facts = {
+            "height": None,
+            "mean_speed": climate.mean_speed,
+            "power_density": climate.power_density(),
+        }
+    else:
+        observed = read_tab(path) if suffix(path) == ".tab" else read_owc(path)
+        histogram, climate = observed.histogram, observed.histogram.fitted()
+        facts = {
+            "name": observed.title,
+            "height": observed.height,
+            "mean_speed": histogram.moment(1),
+            "power_density": STANDARD_AIR_DENSITY / 2 * histogram.moment(3),
+        }
+    return facts | {
+        "sectors": climate.sectors,
+        "frequency_pct": 100 * climate.frequency,
+        "weibull_a": climate.weibull_a,
+        "weibull_k": climate.weibull_k,
+    }
+
+
+def _turbine(path: Path) -> dict[str, Any]:
+    file = read_turbine(path)
+    standard = min(file.tables, key=lambda table: abs(table.air_density - STANDARD_AIR_DENSITY))
+    return {
+        "name": file.name,
+        "rotor_diameter": file.rotor_diameter,
+        "rated_power_kw": standard.power.max(),
+        "hub_height": file.hub_height,
+        "cut_in": standard.cut_in,
+        "cut_out": standard.cut_out,
+        "air_densities": [table.air_density for table in file.tables],
+        "has_thrust": standard.thrust is not None,
+    }
+
+
+def _raster(file: RasterFile, scale: float | None) -> dict[str, Any]:
+    low, high, total, count = np.inf, -np.inf, 0.0, 0
+    for rows in chunks(file.rows, max(4_000_000 // file.cols, 1)):
+        values = file.read(rows, slice(0, file.cols))
+        values = values[~np.isnan(values)].astype(float) * (scale or file.scale) + file.offset
+        low, high = values.min(initial=low), values.max(initial=high)
+        total, count = total + values.sum(), count + values.size
+    return {
+        "crs": file.crs,
+        "shape": (file.rows, file.cols),
+        "bounds": file.bounds,
+        "cell": (abs(file.transform.a), abs(file.transform.e)),
+        "band": file.band,
+        "bands": file.bands,
+        "unit": file.unit,
+        "min": np.float32(low),
+        "max": np.float32(high),
+        "mean": total / count if count else None,
+        "no_data_cells": file.rows * file.cols - count,
+    }
+
+
+def _vector(features: Features) -> dict[str, Any]:
+    facts = {"crs": features.crs, "bounds": features.bounds, "features": len(features)}
+    if suffix(features.path) != ".map":
+        kinds = sorted(features.table.geom_type.dropna().unique())
+        return facts | {"geometry": kinds, "fields": features.fields}
+    heights = features.numbers("elevation")
+    lengths = np.append(features.numbers("z0_left"), features.numbers("z0_right"))
+    contours = ~np.isnan(heights)
+    return facts | {
+        "elevation_lines": contours.sum(),
+        "roughness_lines": (~np.isnan(lengths)).sum() // 2,
+        "points": shapely.get_num_coordinates(features.shapes).sum(),
+        "elevation_range": (heights[contours].min(), heights[contours].max())
+        if contours.any()
+        else None,
+        "roughness_lengths": np.unique(lengths[~np.isnan(lengths)]),
+    }

@@ -1,0 +1,269 @@
+"""The wind step: from a site's masts, atlases or resource file to any point or grid."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from geowind._compute import Array
+from geowind.climate._air import air_density_at
+from geowind.climate._climate import WindClimate, sector_centres
+from geowind.errors import InputError
+from geowind.flow._atlas import GeneralisedWind, WindAtlas
+from geowind.flow._boundary_layer import LOWEST_LATITUDE, BoundaryLayer, HeatFlux
+from geowind.flow._field import FlowField
+from geowind.flow._validity import UNLIKE_RIX, Limit, limits_at
+from geowind.layers._grid import Bounds, Grid
+from geowind.resource._grid import ResourceGrid
+from geowind.resource._prediction import Prediction, Predictor, RixRule, Source
+from geowind.site._audit import listing
+from geowind.site._objects import Points
+from geowind.site._roughness import FARMLAND
+from geowind.site._site import Site
+from geowind.site._wind import Wind
+from geowind.terrain._rix import RixSettings, overall_rix, rix_at
+
+_FAR_ATLAS = 50_000.0  # m; beyond this a regional wind climate is another one
+_WIDEST_GAP = 46.0  # degrees between the directions of a flow result
+
+
+@dataclass(frozen=True)
+class PointWind:
+    """The wind at points. `field` is None where it comes from a resource file."""
+
+    prediction: Prediction
+    field: FlowField | None
+    elevation: Array
+    warnings: list[list[str]]
+
+    @property
+    def climate(self) -> WindClimate:
+        return self.prediction.climate
+
+
+def sector_count(site: Site) -> int:
+    if site.resource is not None:
+        return site.resource.sectors
+    return site.settings.flow.sectors or (site.winds[0].climate.sectors if site.winds else 12)
+
+
+def flow_directions(site: Site) -> Array:
+    """The sectors' centres, with more between them if they are over 30 degrees apart."""
+    sectors = sector_count(site)
+    return sector_centres(sectors * -(-12 // sectors))
+
+
+def rix_settings(site: Site) -> RixSettings:
+    return RixSettings(site.settings.rix.radius, site.settings.rix.slope)
+
+
+def site_rix(site: Site, x: Array, y: Array) -> Array:
+    """By (sector, point); 0 on flat ground."""
+    elevation = site.ground.terrain.elevation
+    if isinstance(elevation, xr.DataArray):
+        return rix_at(elevation, x, y, rix_settings(site), sector_count(site))
+    return np.zeros((sector_count(site), x.size))
+
+
+def site_air_density(site: Site, altitude: Array) -> Array:
+    """At heights above sea level. The farm's temperature holds at its mean hub altitude."""
+    farm, layout = site.settings.farm, site.layout
+    if farm is None or layout is None:
+        return air_density_at(altitude)
+    if farm.air_density is not None:
+        return np.full(altitude.shape, farm.air_density)
+    hubs = ground_elevation(site, layout.points.x, layout.points.y) + layout.hub_height
+    return air_density_at(altitude, farm.temperature, float(hubs.mean()))
+
+
+def ground_elevation(site: Site, x: Array, y: Array) -> Array:
+    """From the elevation layer, or without one from the resource or flow file."""
+    if not site.settings.layers.elevation:
+        if site.resource is not None:
+            return np.nan_to_num(site.resource.sample("elevation", x, y).astype(float))
+        if site.flow is not None:
+            heights = np.full(x.size, site.flow.heights[0])
+            return np.nan_to_num(site.flow.interpolated(x, y, heights)["elevation"].astype(float))
+    return site.ground.terrain.elevation_at(x, y)
+
+
+class SiteWind:
+    """Generalises a site's masts once, and then gives the wind anywhere."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        flux = HeatFlux(**site.settings.flow.heat_flux.model_dump())
+        self.layer = BoundaryLayer(site.frame.latitude, flux)
+        if site.resource is not None:
+            return
+        self._check_model()
+        flow, rix = site.settings.flow, site.settings.rix
+        rule = RixRule(
+            rix.correct, rix.alpha, rix.dead_band_pct / 100, rix.by_sector, rix.weights != "equal"
+        )
+        sources = [self._source(wind) for wind in site.winds]
+        cap = flow.max_weight_pct / 100
+        self.predictor = Predictor(
+            sources, self.layer, sector_count(site), flow.weighting, cap, rule
+        )
+
+    def at(self, points: Points, heights: Array) -> PointWind:
+        """The climate at points. Limits of the model that they pass go to the audit too."""
+        site, x, y = self.site, points.x, points.y
+        rix, field = site_rix(site, x, y), None
+        if site.resource is not None:
+            climate = resource_climate(site.resource, points, heights)
+            prediction = Prediction(climate, climate, overall_rix(rix), np.full(x.size, np.nan))
+            limits = []
+        else:
+            self._check_roughness(heights)
+            field = self.field_at(points, heights)
+            prediction = self.predictor.predict(field, rix)
+            limits = self._limits(field, prediction)
+        self._report(points, limits, prediction.rix)
+        warnings = [[each.text for each in limits if each.passed[n]] for n in range(x.size)]
+        for key, reaches in site.audit.layers.items():
+            for n, name in enumerate(points.names):
+                if name in reaches.get("too_small_for", ()):
+                    warnings[n].append(f"The {key} map is too small.")
+        return PointWind(prediction, field, ground_elevation(site, x, y), warnings)
+
+    def field_at(self, points: Points, heights: Array) -> FlowField:
+        site = self.site
+        if site.flow is None:
+            field = site.ground.terrain.flow_at(points.x, points.y, heights, flow_directions(site))
+            problem = "is too low for the roughness upwind of it", "Use a greater height."
+        else:
+            grid = Grid.of(site.flow.data)
+            points.require_within(Bounds.around(grid.x, grid.y), "the flow result", site.frame)
+            _require_heights(points, heights, site.flow.heights, "flow result")
+            field = site.flow.interpolated(points.x, points.y, heights)
+            problem = "lies on a blank cell of the flow result", "Move it, or extend the result."
+        points.require(~np.isnan(field["speedup"].sum(axis=0)), *problem)
+        return field
+
+    def field_on(self, grid: Grid, heights: Array) -> FlowField:
+        site = self.site
+        self._check_roughness(heights)
+        if site.flow is None:
+            return site.ground.terrain.flow_on(grid, heights, flow_directions(site))
+        low, high = site.flow.heights[[0, -1]]
+        if heights[0] < low or heights[-1] > high:
+            raise InputError(
+                f"resource.heights reach from {heights[0]:g} to {heights[-1]:g} m, but the flow "
+                f"result only from {low:g} to {high:g} m. Choose heights within it."
+            )
+        return site.flow.regridded(grid, heights)
+
+    def atlas(self, source: Source) -> WindAtlas:
+        """A source as the table that other programs read."""
+        if isinstance(source.wind, WindAtlas):
+            return source.wind
+        longitude, latitude = map(float, self.site.frame.lonlat(source.x, source.y))
+        atlas = source.wind.tabulated(self.layer, sector_count(self.site))
+        return replace(atlas, name=source.name, lonlat=(longitude, latitude))
+
+    def mast_place(self, wind: Wind) -> Points:
+        """On flat, uniform ground a mast with no position stands at the centre."""
+        frame, centre = self.site.frame, np.array(self.site.grid.bounds.centre)
+        return wind.place or Points.at(f"wind {wind.name}", [wind.name], centre, frame.crs, frame)
+
+    def _source(self, wind: Wind) -> Source:
+        place, settings, site = self.mast_place(wind), wind.settings, self.site
+        x, y = float(place.x[0]), float(place.y[0])
+        if isinstance(wind.wind, WindAtlas):
+            atlas = wind.wind
+            if settings.energy_level_pct is not None:
+                atlas = atlas.at_energy_level(settings.energy_level_pct / 100, self.layer)
+            gap = float(site.grid.bounds.distance(x, y))
+            if not gap <= _FAR_ATLAS:
+                site.audit.warn(
+                    f"The atlas {wind.name} is for a place {gap / 1000:,.0f} km from the site."
+                )
+            rix = np.full(sector_count(site), (settings.rix_pct or 0) / 100)
+            return Source(wind.name, atlas, x, y, rix, settings.weight)
+        field = self.field_at(place, np.array([wind.height]))
+        rix = site_rix(site, place.x, place.y)
+        if site.flow is None:
+            overall = overall_rix(rix)
+            self._report(place, limits_at(site.ground.terrain, field, overall), overall)
+        generalised = GeneralisedWind.of(wind.wind, field, self.layer)
+        return Source(wind.name, generalised, x, y, rix[:, 0], settings.weight)
+
+    def _limits(self, field: FlowField, prediction: Prediction) -> list[Limit]:
+        if self.site.flow is not None:
+            return []
+        done = "is" if self.site.settings.rix.correct else "is not"
+        unlike = Limit(
+            "RIX differs from the wind source's by more than 5 points, so the model's errors do "
+            f"not cancel; the RIX correction {done} applied.",
+            np.abs(prediction.delta_rix) > UNLIKE_RIX,
+        )
+        return [*limits_at(self.site.ground.terrain, field, prediction.rix), unlike]
+
+    def _report(self, points: Points, limits: list[Limit], rix: Array) -> None:
+        for limit in limits:
+            if limit.passed.any():
+                names = list(dict.fromkeys(np.array(points.names)[limit.passed].tolist()))
+                figure = ""
+                if "RIX" in limit.text:
+                    elevation = self.site.ground.terrain.elevation
+                    cell = Grid.of(elevation).cell if isinstance(elevation, xr.DataArray) else 0
+                    settings = rix_settings(self.site).describe(cell)
+                    figure = f" (RIX up to {100 * rix[limit.passed].max():.1f} %; {settings})"
+                self.site.audit.warn(f"{listing(names)}{figure}: {limit.text}")
+
+    def _check_model(self) -> None:
+        site = self.site
+        if abs(site.frame.latitude) < LOWEST_LATITUDE and (site.mapped or not site.masts):
+            site.audit.warn(
+                f"The site is within {LOWEST_LATITUDE:g} degrees of the equator, where the drag "
+                f"law fails. The model works as if it lay at {LOWEST_LATITUDE:g} degrees."
+            )
+        if site.flow is not None:
+            directions = site.flow.directions
+            if np.diff(directions, append=directions[0] + 360).max() > _WIDEST_GAP:
+                raise InputError(
+                    f"flow.result has the directions {listing([f'{d:g}' for d in directions])}. A "
+                    "yield needs the whole circle, in steps of at most 45 degrees."
+                )
+            site.audit.note(
+                "The flow result takes the place of the built-in model, with its displacement "
+                "heights and shelter."
+            )
+
+    def _check_roughness(self, heights: Array) -> None:
+        site = self.site
+        unchanged = all(wind.is_mast and (heights == wind.height).all() for wind in site.winds)
+        assumed = not site.settings.layers.roughness and site.flow is None
+        if assumed and (site.mapped or not unchanged):
+            site.audit.warn(
+                f"No roughness is given, so the wind is carried over farmland of {FARMLAND:g} m. "
+                "Set layers.roughness; 0 is water."
+            )
+
+
+def resource_climate(resource: ResourceGrid, points: Points, heights: Array) -> WindClimate:
+    """A resource map's climate at points, all of which it must cover."""
+    _require_heights(points, heights, resource.heights, "resource map")
+    climate = resource.climate_at(points.x, points.y, heights)
+    blank = np.flatnonzero(np.isnan(climate.mean_speed))
+    if blank.size:
+        where = "outside"
+        if resource.bounds.distance(points.x, points.y)[blank[0]] == 0:
+            where = "on a blank cell of" if resource.grid else "at none of the points of"
+        raise points.error(
+            blank, f"lies {where} the resource map", "Move it, check its crs, or extend the map."
+        )
+    return climate
+
+
+def _require_heights(points: Points, heights: Array, levels: Array, what: str) -> None:
+    beyond = np.flatnonzero((heights < levels[0] - 0.01) | (heights > levels[-1] + 0.01))
+    if beyond.size:
+        raise points.error(
+            beyond,
+            f"has a height of {heights[beyond[0]]:g} m, but the {what} has only "
+            f"{listing([f'{level:g}' for level in levels])} m",
+            f"Heights are never extrapolated: give a {what} that spans this one.",
+        )

@@ -89,13 +89,15 @@ class _ThreeWordMasts(TyperCommand):
         return super().parse_args(ctx, words)
 
 
-@commands.command(cls=_ThreeWordMasts, epilog="Example: geowind rescale site.wrg --mast m1.tab 745000 4052000 -o new.wrg")
+@commands.command(
+    cls=_ThreeWordMasts,
+    epilog="Example: geowind rescale site.wrg --mast m1.tab 745000 4052000 -o new.wrg",
+)
 def rescale(
     grid: Annotated[Path, Argument(metavar="GRID", help="A resource file.")],
     mast: Annotated[
         list[str],
         Option(
-            
             metavar="FILE X Y",
             help="A long-term climate and its place; may be repeated.",
         ),

@@ -1,9 +1,9 @@
-"""A farm's yearly energy, from the wind climate at each turbine."""
+"""Yearly energy from Weibull climates: of a farm with its wakes, and of one turbine on a map."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import map_coordinates, uniform_filter1d
+from scipy.ndimage import map_coordinates
 
 from geowind._compute import Array, in_threads, kernel
 from geowind.climate._climate import WindClimate
@@ -48,8 +48,9 @@ def annual_yield(
     spread evenly over each sector, in steps of about one degree.
     """
     curves = farm.curves
-    binned = _mean_over_bin(curves.power)
-    top = SPEEDS[np.flatnonzero(curves.power.any(axis=0))[-1]] + _BIN
+    integrals = _integrals(curves.power)
+    # Waked turbines still run some way past cut-out.
+    top = 1.25 * SPEEDS[np.flatnonzero(curves.power.any(axis=0))[-1]]
     width = 360 / climate.sectors
     steps = max(round(width), 1)
     # The trapezoid rule: a direction on a border counts half for each of its two sectors.
@@ -59,20 +60,24 @@ def annual_yield(
     def one_sector(s: int) -> Array:
         frequency, a, k = (v[s][:, None] for v in climate.arrays)
         ratio = a / np.average(a, weights=frequency + 1e-12)
-        # Beyond this every turbine has cut out, or the wind never blows.
-        fastest = (np.minimum(top * 1.25, a * 21 ** (1 / k)) / ratio).max()
-        edges = ratio * np.arange(0, fastest + _BIN, _BIN)
+        fastest = (np.minimum(top, a * 21 ** (1 / k)) / ratio).max()  # exp(-21) is never
+        edges = ratio * np.arange(0, fastest + 2 * _BIN, _BIN)
         free = (edges[:, :-1] + edges[:, 1:]) / 2
-        gross = net = _look_up(binned, curves.row, free, STEPS_PER_UNIT)
+
+        def power(speed: Array) -> Array:
+            return _bin_means(integrals, curves.row, speed, _BIN * ratio[:, 0], STEPS_PER_UNIT)
+
+        gross = net = power(free)
         if wake is not None:
             net = np.zeros_like(gross)
             for offset, weight in zip(offsets, weights, strict=True):
-                speed = waked_speeds(farm, wake, climate.directions[s] + offset, free)
-                net += weight * _look_up(binned, curves.row, speed, STEPS_PER_UNIT)
+                net += weight * power(
+                    waked_speeds(farm, wake, climate.directions[s] + offset, free)
+                )
 
         def energy(power: Array, factor: float = 1.0) -> Array:
-            probability = -frequency * np.diff(survival(edges, a * factor, k), axis=1)
-            return np.asarray((probability * power).sum(axis=1) * hours / 1000)
+            probability = -frequency * np.diff(survival(edges, a * factor, k))
+            return np.asarray((probability * _sharpened(power)).sum(axis=1) * hours / 1000)
 
         gain = (energy(net, 1 + _NUDGE) - energy(net, 1 - _NUDGE)) / (2 * _NUDGE)
         return np.array([energy(gross), energy(net), gain])
@@ -87,7 +92,7 @@ def gross_energy(
     """One turbine's energy [MWh a year] at each place of a climate; NaN where that is blank.
 
     A map has millions of Weibull sectors, so the mean power is tabulated over the range of
-    density, A and k that occurs, finely enough for an error under 0.01 %.
+    density, A and k that occurs, finely enough for an error of about 0.01 %.
     """
     density = np.broadcast_to(air_density, climate.weibull_a.shape)
     known = ~np.isnan(climate.weibull_a + density)
@@ -98,35 +103,43 @@ def gross_energy(
             np.linspace(v.min(), v.max(), int(np.ptp(v) / step) + 2)
             for v, step in zip(values, (0.01, 0.005, 0.02), strict=True)
         ]
-        edges = np.arange(0, SPEEDS[-1], _BIN)
-        above = survival(edges[:, None, None], np.exp(axes[1])[:, None], np.exp(axes[2]))
-        curves = _mean_over_bin(np.array([turbine.curve(rho).power for rho in np.exp(axes[0])]))
-        middles = np.rint((edges[:-1] + _BIN / 2) * STEPS_PER_UNIT).astype(int)
-        table = np.tensordot(curves[:, middles], -np.diff(above, axis=0), 1)
+        at_edges = slice(None, None, round(_BIN * STEPS_PER_UNIT))
+        above = survival(SPEEDS[at_edges, None, None], np.exp(axes[1])[:, None], np.exp(axes[2]))
+        integrals = _integrals(np.array([turbine.curve(rho).power for rho in np.exp(axes[0])]))
+        in_bins = _sharpened(np.diff(integrals[:, at_edges]) / _BIN)
+        table = np.tensordot(in_bins, -np.diff(above, axis=0), 1)
         index = [(v - a[0]) / max(a[1] - a[0], 1e-12) for v, a in zip(values, axes, strict=True)]
         power[known] = map_coordinates(table, index, order=1, mode="nearest")
     return np.asarray((climate.frequency * power).sum(axis=0) * hours / 1000)
 
 
-def _mean_over_bin(power: Array) -> Array:
-    """The mean power in a bin around each speed, so that no result jumps at cut-in or cut-out."""
-    steps = round(_BIN * STEPS_PER_UNIT)
-    between = np.concatenate([(power[..., :-1] + power[..., 1:]) / 2, power[..., -1:]], axis=-1)
-    # A jump at cut-in or cut-out is a step, not a ramp over one knot.
-    jump = np.abs(np.diff(power, append=0)) > 0.01 * power.max()
-    between[jump & ((power == 0) | (np.roll(power, -1, axis=-1) == 0))] = 0
-    return np.asarray(np.maximum(uniform_filter1d(between, steps, mode="constant"), 0))
+def _integrals(power: Array) -> Array:
+    """Curves integrated up to each of `SPEEDS`. Cut-in and cut-out are steps, not ramps."""
+    left, right = power[:, :-1], power[:, 1:]
+    means = np.where((left == 0) | (right == 0), 0, (left + right) / 2)
+    return np.pad(np.cumsum(means, axis=1), ((0, 0), (1, 0))) / STEPS_PER_UNIT
+
+
+def _sharpened(means: Array) -> Array:
+    """Mean powers of bins in a row, less a twelfth of their second difference.
+
+    That makes up for the slope of the distribution within each bin, which would otherwise
+    add 0.2 % to the energy of a calm site.
+    """
+    return np.asarray(means - np.diff(np.pad(means, ((0, 0), (1, 1)), mode="edge"), 2) / 12)
 
 
 @kernel
-def _look_up(tables: Array, row: Array, speed: Array, steps: int) -> Array:
-    result = np.empty_like(speed)
+def _bin_means(integrals: Array, row: Array, speed: Array, width: Array, steps: int) -> Array:
+    """The mean power in a bin around each speed, so that no result jumps at cut-in or cut-out."""
+    result = np.zeros_like(speed)
     for turbine in range(len(speed)):
-        table = tables[row[turbine]]
+        table = integrals[row[turbine]]
         for case in range(speed.shape[1]):
-            step = min(speed[turbine, case] * steps, table.size - 2)
-            below = int(step)
-            result[turbine, case] = table[below] + (step - below) * (
-                table[below + 1] - table[below]
-            )
+            for side in (-0.5, 0.5):
+                edge = speed[turbine, case] + side * width[turbine]
+                step = min(max(edge * steps, 0.0), table.size - 2)
+                below = int(step)
+                value = table[below] + (step - below) * (table[below + 1] - table[below])
+                result[turbine, case] += 2 * side * value / width[turbine]
     return result

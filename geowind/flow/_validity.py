@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geowind._compute import Array
-from geowind.flow._boundary_layer import HIGHEST_TESTED
+from geowind.flow._boundary_layer import HIGHEST_TESTED, LOWEST_LATITUDE
 from geowind.flow._field import FlowField
 from geowind.flow._model import Terrain
 
@@ -17,6 +17,10 @@ _DEEP_SHELTER = 0.25  # an orographic speed-up this low means that linear theory
 TOO_STEEP = (
     "The ground is too steep for a linear flow model (RIX of 10 % or more): the flow separates, "
     "and speeds may be wrong by 10 % or more."
+)
+NEAR_EQUATOR = (
+    f"The site is within {LOWEST_LATITUDE:g} degrees of the equator, where the drag law fails. "
+    f"The model works as if it lay at {LOWEST_LATITUDE:g} degrees."
 )
 
 

@@ -82,7 +82,7 @@ def _condition(rose: Element, name: str, listed: list[float], path: Path) -> flo
     """A rose's roughness or height, under either spelling, or by its number in a list."""
     for attribute in (name, f"Reference{name}"):
         if attribute in rose.attrib:
-            return number(rose, attribute, path)
+            return float(f"{number(rose, attribute, path):.6g}")  # WAsP stores float32
     attribute = f"{name}Number" if f"{name}Number" in rose.attrib else f"Reference{name}Number"
     index = int(number(rose, attribute, path))
     if not 1 <= index <= len(listed):

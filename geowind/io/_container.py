@@ -4,7 +4,6 @@ The layout is geowind's own, after WAsP-CFD's. `io/containers.md` specifies it.
 """
 
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,8 +17,8 @@ from pyproj import CRS
 
 from geowind._compute import Array
 from geowind.errors import InputError
+from geowind.io._archive import member, reading_zip
 from geowind.io._rasters import parse_surfer, surfer_bytes
-from geowind.io._text import require_file
 from geowind.io._xml import parse_xml
 from geowind.layers._frame import parse_crs
 from geowind.layers._grid import Grid
@@ -31,7 +30,6 @@ NOT_VERIFIED = (
     "The layout of .siteres, .flowrequest and .flowres files is geowind's own, and is not "
     "verified against windPRO. Use .rsf or .wrg to pass resource maps to other programs."
 )
-_MAX_MEMBERS, _MAX_UNPACKED = 100_000, 8 * 2**30
 _STAMP = (2020, 1, 1, 0, 0, 0)  # fixed, so that equal contents make equal files
 
 
@@ -67,7 +65,7 @@ def writing_container(path: Path, kind: str, crs: CRS | None) -> Iterator[Contai
 
 @dataclass
 class Container:
-    """An open archive. `own` is false for WAsP-CFD's manifest. Nothing is unpacked to disk."""
+    """An open archive. `own` is false for WAsP-CFD's manifest."""
 
     path: Path
     archive: zipfile.ZipFile
@@ -80,17 +78,9 @@ class Container:
         text = self.root.findtext("CoordinateSystem") if self.own else None
         return parse_crs(text) if text else None
 
-    def member(self, element: Element) -> tuple[str, bytes]:
-        name = element.get("Filename") or element.get("FileName") or ""
-        if name not in self.archive.namelist():
-            raise InputError(
-                f"{self.path} lacks the file {name!r} that <{element.tag}> names. Export it again."
-            )
-        return name, self.archive.read(name)
-
     def raster(self, element: Element) -> xr.DataArray:
-        name, data = self.member(element)
-        return parse_surfer(data, f"{name} in {self.path}")
+        name = element.get("Filename") or element.get("FileName")
+        return parse_surfer(member(self.archive, name, self.path), f"{name} in {self.path}")
 
     def values(self, element: Element) -> Array:
         """A result grid. All of them must have the same nodes."""
@@ -106,33 +96,23 @@ class Container:
 @contextmanager
 def reading_container(path: Path, kind: str, instead: str) -> Iterator[Container]:
     """Open our manifest of this `kind`, or WAsP-CFD's. `instead` is the cure for any other."""
-    require_file(path)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
-            size = sum(member.file_size for member in archive.infolist())
-            if len(names) > _MAX_MEMBERS or size > _MAX_UNPACKED:
-                raise InputError(
-                    f"{path} has {len(names):,} members of {size / 2**30:.1f} GiB; the limits are "
-                    f"{_MAX_MEMBERS:,} and {_MAX_UNPACKED // 2**30} GiB. Export a smaller area."
-                )
-            own = MANIFEST in names
-            if not own and not (kind == "FlowResult" and CFD_MANIFEST in names):
-                more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-                raise InputError(
-                    f"{path} was not written by geowind, and its layout is unknown. It holds "
-                    f"{', '.join(names[:12]) or 'nothing'}{more}. {instead}"
-                )
-            root = parse_xml(archive.read(MANIFEST if own else CFD_MANIFEST), path)
-            if own and root.tag != kind:
-                raise InputError(f"{path} holds a {root.tag}, not a {kind}. Name the right file.")
-            if own and root.get("FormatVersion") != str(FORMAT_VERSION):
-                raise InputError(
-                    f"{path} has format version {root.get('FormatVersion')}, and this geowind "
-                    f"reads version {FORMAT_VERSION}. Upgrade geowind."
-                )
-            yield Container(path, archive, root, own)
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
-        raise InputError(
-            f"{path} is not a whole zip archive ({error}). Copy it again. {instead}"
-        ) from error
+    if path.is_file() and not zipfile.is_zipfile(path):
+        raise InputError(f"{path} is cut off, or is not an archive of geowind's. {instead}")
+    with reading_zip(path) as archive:
+        names = archive.namelist()
+        own = MANIFEST in names
+        if not own and not (kind == "FlowResult" and CFD_MANIFEST in names):
+            more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+            raise InputError(
+                f"{path} was not written by geowind, and its layout is unknown. It holds "
+                f"{', '.join(names[:12]) or 'nothing'}{more}. {instead}"
+            )
+        root = parse_xml(archive.read(MANIFEST if own else CFD_MANIFEST), path)
+        if own and root.tag != kind:
+            raise InputError(f"{path} holds a {root.tag}, not a {kind}. Name the right file.")
+        if own and root.get("FormatVersion") != str(FORMAT_VERSION):
+            raise InputError(
+                f"{path} has format version {root.get('FormatVersion')}, and this geowind "
+                f"reads version {FORMAT_VERSION}. Upgrade geowind."
+            )
+        yield Container(path, archive, root, own)

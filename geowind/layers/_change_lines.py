@@ -69,7 +69,9 @@ class ChangeLines:
         order = np.argsort(kind, kind="stable")
         corners = ends[order] * [grid.cell, -grid.cell] + [grid.west, grid.north]
         groups = shapely.multilinestrings(shapely.linestrings(corners), indices=kind[order])
-        lines, group = shapely.get_parts(shapely.line_merge(groups, directed=True), True)
+        lines, group = shapely.get_parts(
+            shapely.line_merge(groups, directed=True), return_index=True
+        )
         rougher, smoother = np.divmod(kinds[group], values.size)
         straight = shapely.simplify(lines, grid.cell * 1e-6, preserve_topology=False)
         return cls(straight, values[rougher], values[smoother])

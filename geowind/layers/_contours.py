@@ -24,7 +24,9 @@ def triangulate(shapes: Array, heights: Array, grid: Grid) -> Array:
     """
     near = grid.bounds.grown(_MARGIN)
     inside = shapely.intersects(shapely.envelope(shapes), shapely.box(*near))
-    dense = shapely.segmentize(shapes[inside], grid.cell)
+    dense = shapes[inside]
+    long = shapely.length(dense) > grid.cell  # GEOS cannot divide a line of no length
+    dense[long] = shapely.segmentize(dense[long], grid.cell)
     points, owner = shapely.get_coordinates(dense, include_z=True, return_index=True)
     given = heights[inside][owner]
     z = np.where(np.isnan(given), points[:, 2], given)

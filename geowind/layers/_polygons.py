@@ -42,3 +42,15 @@ def outlines(raster: xr.DataArray) -> tuple[Array, Array]:
     )
     found = [(shape(geometry), value) for geometry, value in patches]
     return np.array([p for p, _ in found], dtype=object), np.array([v for _, v in found])
+
+
+def drawn_lattice(shapes: Array) -> tuple[float, tuple[float, float]] | None:
+    """The cell and a corner of the raster that shapes were traced from, if they seem to be."""
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    centimetres = np.rint(100 * (points - points[0])).astype(np.int64)
+    cell = np.gcd.reduce(centimetres, axis=None) / 100
+    upright = (np.diff(centimetres, axis=0)[np.diff(owner) == 0] == 0).any(axis=1)
+    # A step from one ring to the next is no side, and may slant.
+    if cell < 2 or upright.mean() < 0.75:
+        return None
+    return float(cell), (float(points[0, 0]), float(points[0, 1]))

@@ -4,12 +4,12 @@ import base64
 import io
 from typing import Any
 
-from matplotlib.figure import Figure
-
 from geowind.report._pages import render
 
 
 def crosscheck_page(name: str, result: dict[str, Any]) -> str:
+    from matplotlib.figure import Figure  # slow to import, and a run draws no plots
+
     figure = Figure(figsize=(11, 3.8), layout="constrained")
     speed, energy, profile = figure.subplots(1, 3)
     delta = [pair["delta_rix_pct"] for pair in result["pairs"]]

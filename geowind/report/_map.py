@@ -32,7 +32,7 @@ from geowind.report._pages import ASSETS, render
 from geowind.report._tables import Facts
 
 _MERCATOR = CRS.from_epsg(3857)
-_CELLS_IN_ALL = 12_000_000  # of all layers together; beyond this they are thinned
+_MOST_CELLS, _CELLS_IN_ALL = 4_000_000, 12_000_000  # of one layer and of all; more are thinned
 _STEPS = 65534  # between a layer's lowest and highest value; 0 is kept for no data
 
 
@@ -54,7 +54,7 @@ class Outline:
 
 @dataclass(frozen=True)
 class MapPage:
-    """Everything is in `frame`. The map opens on `view`, and shades the layer `elevation`."""
+    """Everything is in `frame`. The map opens on `view`, over the shaded `relief`."""
 
     title: str
     frame: Frame
@@ -64,9 +64,10 @@ class MapPage:
     outlines: Sequence[Outline] = ()
     facts: Facts | tuple[()] = ()
     warnings: Sequence[str] = ()
+    relief: xr.DataArray | None = None
 
     def render(self) -> str:
-        page = _OfflineMap(tiles=None, control_scale=True, zoom_snap=0.25, max_zoom=19)
+        page = _OfflineMap(tiles=None, zoom_snap=0.25, max_zoom=19)
         figure: Any = page.get_root()
         data = json.dumps(self._data(), separators=(",", ":"), allow_nan=False)
         library = Path(leaflet.BASE_DIR)
@@ -88,8 +89,7 @@ class MapPage:
         bounds = self.view
         for layer in self.layers:
             bounds = bounds.union(Grid.of(layer.raster).bounds)
-        limit = _CELLS_IN_ALL / max(len(self.layers), 3)
-        elevation = next((each for each in self.layers if each.name == "elevation"), None)
+        limit = _cells_for_each([layer.raster.size for layer in self.layers])
         ranges: dict[str, list[float]] = {}
         for layer in self.layers:  # one colour scale for all heights of a quantity
             ranges.setdefault(layer.name, []).extend(np.nanpercentile(layer.raster, [0.5, 99.5]))
@@ -98,7 +98,9 @@ class MapPage:
             "view": self._latlon(*self.view.outline(2)),
             "projection": _projection(self.frame, bounds.grown(0.1 * bounds.longest_side + 500)),
             "layers": in_threads(lambda each: _layer(each, ranges[each.name], limit), self.layers),
-            "hillshade": elevation and _raster(_hillshade(elevation.raster), _CELLS_IN_ALL / 4),
+            "hillshade": None
+            if self.relief is None
+            else _raster(_hillshade(self.relief), _MOST_CELLS),
             "markers": [
                 {"at": at, "kind": m.kind, "name": m.name, "facts": m.facts, "warnings": m.warnings}
                 for m, at in zip(
@@ -145,6 +147,16 @@ class _Start(MacroElement):
     _template = folium.template.Template(
         "{% macro script(this, kwargs) %}startMap({{ this._parent.get_name() }});{% endmacro %}"
     )
+
+
+def _cells_for_each(sizes: list[int]) -> float:
+    """The limit on a layer's cells that keeps all within the budget; small layers stay whole."""
+    left = float(_CELLS_IN_ALL)
+    for done, size in enumerate(sorted(min(size, _MOST_CELLS) for size in sizes)):
+        if size * (len(sizes) - done) > left:
+            return left / (len(sizes) - done)
+        left -= size
+    return _MOST_CELLS
 
 
 def _projection(frame: Frame, bounds: Bounds) -> dict[str, Any]:

@@ -13,7 +13,8 @@ from geowind.flow._weights import Weighting, distance_weights
 from geowind.layers._grid import Bounds
 from geowind.resource._grid import ResourceGrid
 
-_ROUNDS = 8
+_ROUNDS = 12
+_MOST_REFINED = 1.15  # masts that need more contradict each other: that is reported, not forced
 _LIMITS = (0.2, 5.0)  # of any one ratio
 
 
@@ -78,6 +79,7 @@ def rescaled(resource: ResourceGrid, masts: Sequence[Mast], rule: RescaleRule) -
     x, y = np.array([(mast.x, mast.y) for mast in masts]).T
     places = x, y, resource.sample("elevation", x, y)
     nearby = [_around(resource, mast) for mast in masts]
+    first = correction.weibull_a
     for _ in range(_ROUNDS):
         found = _stacked(
             [
@@ -86,10 +88,8 @@ def rescaled(resource: ResourceGrid, masts: Sequence[Mast], rule: RescaleRule) -
             ]
         )
         step = np.where(windy, measured.weibull_a / found.weibull_a, 1)
-        # A large step means that masts contradict each other; that is reported, not forced.
-        if np.abs(step - 1).max() > 0.05:
-            break
-        correction = correction._replace(weibull_a=correction.weibull_a * step)
+        refined = np.clip(correction.weibull_a * step, first / _MOST_REFINED, first * _MOST_REFINED)
+        correction = correction._replace(weibull_a=refined)
     return _applied(resource, places, correction, rule)
 
 

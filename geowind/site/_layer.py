@@ -16,13 +16,14 @@ from geowind.io._vectors import Features
 from geowind.layers._fill import fill_holes, overlay
 from geowind.layers._frame import crs_name
 from geowind.layers._grid import Bounds, Grid
-from geowind.layers._polygons import burn, overlaps
+from geowind.layers._polygons import burn, drawn_lattice, overlaps
 from geowind.layers._warp import Lattice, warp
 from geowind.site._audit import listing
 from geowind.site._inputs import Inputs, LayerFile
 from geowind.site._schema import FileSpec, GriddedSpec
 
 VECTOR_CELL = 25.0  # m, for lines and polygons unless the layer sets a cell
+_COARSEST_TRACED, _FEW_CORNERS = 100.0, 40
 _MAX_SIDE = 3000  # cells along a side of a site's working grid, unless the layer sets a cell
 _WHOLE_WORLD = Bounds(-1e8, -1e8, 1e8, 1e8)
 # What writers use for no data without saying so.
@@ -35,8 +36,8 @@ Convert = Callable[[Array], Array]
 class Part:
     """One file, or tiles of one lattice. `cell` is None for vectors, which have none.
 
-    `corner` is a cell corner, if the cells can be kept as they are. An `endless` part has
-    values beyond its extent too.
+    `corner` is a cell corner, if the cells can be kept as they are; shapes traced from a
+    raster have one too, and its `traced_cell`. An `endless` part has values beyond its extent.
     """
 
     name: str
@@ -46,6 +47,17 @@ class Part:
     corner: tuple[float, float] | None = None
     endless: bool = False
     coarsest_side: float | None = None
+    traced_cell: float = VECTOR_CELL
+
+    @classmethod
+    def of_shapes(
+        cls, name: str, shapes: Array, read: Callable[[Grid], Array], *, endless: bool = False
+    ) -> "Part":
+        cell, corner = drawn_lattice(shapes) or (VECTOR_CELL, None)
+        if cell > _COARSEST_TRACED or shapely.get_num_coordinates(shapes).sum() < _FEW_CORNERS:
+            cell /= math.ceil(cell / VECTOR_CELL)  # more likely rectangles on round coordinates
+        extent = Bounds(*shapely.total_bounds(shapes))
+        return cls(name, extent, read, corner=corner, endless=endless, traced_cell=cell)
 
 
 @dataclass(frozen=True)
@@ -91,8 +103,9 @@ class Layer:
     def grid(self, bounds: Bounds, finest: float = 0.0, coarsest: float = math.inf) -> Grid:
         """A grid over `bounds`: the finest part's own cells, joined or split to fit the limits."""
         near = [part for part in self.parts if part.extent.overlap(bounds)]
-        best = min(near, key=lambda part: part.cell or VECTOR_CELL, default=None)
-        cell, corner = (best and best.cell) or VECTOR_CELL, (best and best.corner) or (0.0, 0.0)
+        best = min(near, key=lambda part: part.cell or part.traced_cell, default=None)
+        cell = (best.cell or best.traced_cell) if best else VECTOR_CELL
+        corner = (best and best.corner) or (0.0, 0.0)
         if self.cell:
             return Grid.covering(bounds, self.cell, corner)
         if finest:
@@ -306,8 +319,9 @@ def polygon_part(
             f"{features.path.name}: polygons of different {what} overlap at "
             f"{listing([f'({x:.0f}, {y:.0f})' for x, y in shared], 3)}. The smaller one wins."
         )
-    extent = Bounds(*shapely.total_bounds(polygons))
-    return Part(features.path.name, extent, lambda grid: burn(polygons[known], values[known], grid))
+    return Part.of_shapes(
+        features.path.name, polygons, lambda grid: burn(polygons[known], values[known], grid)
+    )
 
 
 def require_values(features: Features, values: Array, used: Array, what: str, cure: str) -> Array:

@@ -168,7 +168,7 @@ def _change_lines(inputs: Inputs, features: Features, spec: RoughnessSpec) -> Pa
             f"{features.path.name} has inconsistent roughness lines: {places}. Each cell takes "
             "the side of the nearest line, which may be wrong there; mend the lines."
         )
-    return Part(features.path.name, extent, lines.rasterise, endless=True)
+    return Part.of_shapes(features.path.name, shapes, lines.rasterise, endless=True)
 
 
 def _log_lengths(lengths: Array, name: str) -> Array:

@@ -4,6 +4,7 @@ import difflib
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -97,7 +98,7 @@ def _name(data: Any, place: _Place) -> str:
 def _line(text: str, place: _Place) -> int | None:
     """The line of a key, found by following its path down the file."""
     at, found = 0, None
-    for step, following in zip(place, (*place[1:], None), strict=True):
+    for step, following in zip_longest(place, place[1:]):
         if isinstance(step, int):
             continue
         word = re.escape(step)

@@ -29,7 +29,7 @@ MAX_NODES = 4_000_000  # of a result grid
 _DEFAULT_RESOLUTION = 50.0  # m
 _DEFAULT_SIDE = 400  # nodes; a larger area gets a coarser default resolution
 _AROUND_TURBINES, _AROUND_MASTS = 1000.0, 5000.0  # m of map where no area is given
-_WHOLE_MAP = 40_000.0  # m; a map up to this size is the area, if nothing else is
+_WHOLE_MAP = 80_000.0  # m; a map up to this size is the area, if nothing else is
 _ONE_SITE = 150_000.0  # m; objects farther than this from the others are misplaced
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 import xarray as xr
-from scipy.signal import fftconvolve
+from scipy import fft
 
+from geowind._compute import Array
 from geowind.layers._grid import Bounds, Grid
 from geowind.terrain._rays import window_of
 
@@ -24,13 +25,20 @@ def plane_fit(
     disc = np.hypot(offsets, offsets[:, None]) <= max(radius, grid.cell)
     mean = disc / disc.sum()
     spread = (mean * offsets**2).sum()
-    missing = fftconvolve(np.isnan(ground), disc.astype(float), "valid") > 0.5
+    missing = _convolved(np.isnan(ground), disc) > 0.5
     ground = np.nan_to_num(ground - np.nanmean(elevation.values))
     level, east, north = (
-        fftconvolve(ground, mean * weight, "valid") for weight in (1, offsets, offsets[:, None])
+        _convolved(ground, mean * weight) for weight in (1, offsets, offsets[:, None])
     )
     tilt = (east**2 + north**2) / spread
-    variance = fftconvolve(ground**2, mean, "valid") - level**2 - tilt
+    variance = _convolved(ground**2, mean) - level**2 - tilt
     slope, departure = np.degrees(np.arctan(np.sqrt(tilt / spread))), np.sqrt(variance.clip(0))
     slope[missing] = departure[missing] = np.nan
     return grid.part(rows, cols).raster(slope), grid.part(rows, cols).raster(departure)
+
+
+def _convolved(values: Array, weights: Array) -> Array:
+    """Where the weights lie wholly on the values. (scipy.signal is slow to import.)"""
+    size = [fft.next_fast_len(side, real=True) for side in values.shape]
+    full = fft.irfft2(fft.rfft2(values, size) * fft.rfft2(weights, size), size)
+    return np.asarray(full[len(weights) - 1 : values.shape[0], len(weights) - 1 : values.shape[1]])

@@ -19,6 +19,7 @@ from geowind.io._table import TABLE_SUFFIXES, find_table
 from geowind.io._text import suffix
 from geowind.io._turbines import CURVE_COLUMNS, read_turbine
 from geowind.io._vectors import Features, layer_names, read_vector
+from geowind.io._wake_exchange import read_wake_cases
 from geowind.layers._frame import crs_name, parse_crs
 from geowind.layers._grid import Bounds
 from geowind.site._audit import Audit
@@ -44,6 +45,11 @@ def info(
         facts = atlas_facts(read_atlas(path))
     elif kind == "wind climate":
         facts = _climate(path)
+    elif kind in ("wake request", "wake result"):
+        cases = read_wake_cases(path)
+        count = len(next(iter(cases.speeds.values())))
+        facts = {"job": cases.job, "cases": count, "turbines": list(cases.speeds)}
+        audit.warn("The layout of wake exchange files is not verified against windPRO.")
     elif kind == "turbine":
         facts = _turbine(path)
     elif len(names := layer_names(path)) > 1:
@@ -73,7 +79,7 @@ def kind_of(path: Path) -> str:
     if is_flow(path):
         return "flow field"
     if ending in (".wakereq", ".wakeres"):
-        raise InputError(f"{path} is a wake exchange file, which geowind does not read.")
+        return "wake request" if ending == ".wakereq" else "wake result"
     if ending == ".flowrequest":
         return "flow request"
     if ending in ATLAS_SUFFIXES:

@@ -17,7 +17,7 @@ from geowind.flow._atlas import GeneralisedWind, WindAtlas, downscale
 from geowind.flow._boundary_layer import LOWEST_LATITUDE, BoundaryLayer
 from geowind.flow._field import FlowField
 from geowind.flow._model import Terrain
-from geowind.flow._validity import limits_at
+from geowind.flow._validity import NEAR_EQUATOR, limits_at
 from geowind.io._lookups import MAX_ROUGHNESS, read_roughness_rose
 from geowind.site._ground import require_above_forest
 from geowind.site._inputs import Inputs
@@ -182,7 +182,7 @@ def _by_roughness(
     if latitude is None or not abs(latitude) <= 90:
         raise InputError(f"{file.path} does not give its latitude. Set --latitude, in degrees.")
     if abs(latitude) < LOWEST_LATITUDE:
-        inputs.audit.warn(f"The drag law fails within {LOWEST_LATITUDE:g} degrees of the equator.")
+        inputs.audit.warn(NEAR_EQUATOR)
     layer = BoundaryLayer(latitude)
     sectors = (file.wind.climate if isinstance(file.wind, WindAtlas) else file.mast()).sectors
     length = as_number(roughness)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+import xarray as xr
 
 from geowind._compute import in_threads
 from geowind.flow._atlas import WindAtlas
@@ -56,6 +57,7 @@ def write_results(site: Site, summary: Report, products: Products, out: Path) ->
             write_csv(summary["farm"]["turbines"], folder / "turbines.csv")
         markers, outlines = _markers(site, summary), _outlines(site)
         _write_geopackage(site, summary, markers, outlines, folder / "site.gpkg")
+        elevation = site.ground.terrain.elevation
         page = MapPage(
             site.name,
             site.frame,
@@ -65,6 +67,7 @@ def write_results(site: Site, summary: Report, products: Products, out: Path) ->
             outlines,
             headline(summary),
             summary["warnings"],
+            elevation if isinstance(elevation, xr.DataArray) else None,
         )
         (folder / "map.html").write_text(page.render(), "utf-8")
         text = json.dumps(summary, indent=2, ensure_ascii=True)

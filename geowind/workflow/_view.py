@@ -78,12 +78,14 @@ def view(
                 markers.append(Marker("point", str(name), point.x, point.y))
             rest = shapes[~points & ~shapely.is_missing(shapes)]
             outlines += [Outline("area", shapely.GeometryCollection(list(rest)))] * bool(rest.size)
-        # Names must differ between files; the first elevation keeps its own, and is shaded.
         taken = {layer.name for layer in layers}
         layers += [replace(f, name=f"{f.name}_{number}") if f.name in taken else f for f in found]
     title = ", ".join(Path(file).name for file in files[:3]) + " and more" * (len(files) > 3)
+    relief = next((layer.raster for layer in layers if layer.name == "elevation"), None)
     whole = reduce(Bounds.union, extents)
-    page = MapPage(title, frame, whole, layers, markers, outlines, warnings=audit.warnings)
+    page = MapPage(
+        title, frame, whole, layers, markers, outlines, warnings=audit.warnings, relief=relief
+    )
     with writing(path, [".html"]) as temporary:
         temporary.write_text(page.render(), "utf-8")
     return report(

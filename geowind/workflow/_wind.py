@@ -12,7 +12,7 @@ from geowind.errors import InputError
 from geowind.flow._atlas import GeneralisedWind, WindAtlas
 from geowind.flow._boundary_layer import LOWEST_LATITUDE, BoundaryLayer, HeatFlux
 from geowind.flow._field import FlowField
-from geowind.flow._validity import UNLIKE_RIX, Limit, limits_at
+from geowind.flow._validity import NEAR_EQUATOR, UNLIKE_RIX, Limit, limits_at
 from geowind.layers._grid import Bounds, Grid
 from geowind.resource._grid import ResourceGrid
 from geowind.resource._prediction import Prediction, Predictor, RixRule, Source
@@ -24,6 +24,7 @@ from geowind.site._wind import Wind
 from geowind.terrain._rix import RixSettings, overall_rix, rix_at
 
 _FAR_ATLAS = 50_000.0  # m; beyond this a regional wind climate is another one
+_WIDEST_STEP = 1.35  # between two heights of a flow result, as a ratio
 _WIDEST_GAP = 46.0  # degrees between the directions of a flow result
 
 
@@ -96,7 +97,7 @@ class SiteWind:
         self.layer = BoundaryLayer(site.frame.latitude, flux)
         if site.resource is not None:
             return
-        self._check_model()
+        self._check_flow_result()
         flow, rix = site.settings.flow, site.settings.rix
         rule = RixRule(
             rix.correct, rix.alpha, rix.dead_band_pct / 100, rix.by_sector, rix.weights != "equal"
@@ -138,6 +139,7 @@ class SiteWind:
             points.require_within(Bounds.around(grid.x, grid.y), "the flow result", site.frame)
             _require_heights(points, heights, site.flow.heights, "flow result")
             field = site.flow.interpolated(points.x, points.y, heights)
+            self._check_gaps(heights, site.flow.heights)
             problem = "lies on a blank cell of the flow result", "Move it, or extend the result."
         points.require(~np.isnan(field["speedup"].sum(axis=0)), *problem)
         return field
@@ -145,6 +147,8 @@ class SiteWind:
     def field_on(self, grid: Grid, heights: Array) -> FlowField:
         site = self.site
         self._check_roughness(heights)
+        if abs(self.layer.latitude) < LOWEST_LATITUDE and not site.layout:
+            site.audit.warn(NEAR_EQUATOR)
         if site.flow is None:
             return site.ground.terrain.flow_on(grid, heights, flow_directions(site))
         low, high = site.flow.heights[[0, -1]]
@@ -191,15 +195,17 @@ class SiteWind:
         return Source(wind.name, generalised, x, y, rix[:, 0], settings.weight)
 
     def _limits(self, field: FlowField, prediction: Prediction) -> list[Limit]:
+        carried = np.full(field.heights.size, self._carried(field.heights))
+        tropical = Limit(NEAR_EQUATOR, carried & (abs(self.layer.latitude) < LOWEST_LATITUDE))
         if self.site.flow is not None:
-            return []
+            return [tropical]
         done = "is" if self.site.settings.rix.correct else "is not"
         unlike = Limit(
             "RIX differs from the wind source's by more than 5 points, so the model's errors do "
             f"not cancel; the RIX correction {done} applied.",
             np.abs(prediction.delta_rix) > UNLIKE_RIX,
         )
-        return [*limits_at(self.site.ground.terrain, field, prediction.rix), unlike]
+        return [*limits_at(self.site.ground.terrain, field, prediction.rix), unlike, tropical]
 
     def _report(self, points: Points, limits: list[Limit], rix: Array) -> None:
         for limit in limits:
@@ -213,13 +219,8 @@ class SiteWind:
                     figure = f" (RIX up to {100 * rix[limit.passed].max():.1f} %; {settings})"
                 self.site.audit.warn(f"{listing(names)}{figure}: {limit.text}")
 
-    def _check_model(self) -> None:
+    def _check_flow_result(self) -> None:
         site = self.site
-        if abs(site.frame.latitude) < LOWEST_LATITUDE and (site.mapped or not site.masts):
-            site.audit.warn(
-                f"The site is within {LOWEST_LATITUDE:g} degrees of the equator, where the drag "
-                f"law fails. The model works as if it lay at {LOWEST_LATITUDE:g} degrees."
-            )
         if site.flow is not None:
             directions = site.flow.directions
             if np.diff(directions, append=directions[0] + 360).max() > _WIDEST_GAP:
@@ -232,11 +233,24 @@ class SiteWind:
                 "heights and shelter."
             )
 
+    def _check_gaps(self, heights: Array, levels: Array) -> None:
+        for height in np.unique(heights):
+            low, high = levels[levels <= height + 0.01][-1], levels[levels >= height - 0.01][0]
+            if high > _WIDEST_STEP * low:
+                self.site.audit.warn(
+                    f"The flow at {height:g} m is interpolated between {low:g} and {high:g} m, "
+                    "which can cost 1 % of energy. Ask the flow model for that height itself."
+                )
+
+    def _carried(self, heights: Array) -> bool:
+        """Whether the model changes the wind at all on its way to these heights."""
+        site = self.site
+        same = all(wind.is_mast and (heights == wind.height).all() for wind in site.winds)
+        return site.mapped or site.flow is not None or not same
+
     def _check_roughness(self, heights: Array) -> None:
         site = self.site
-        unchanged = all(wind.is_mast and (heights == wind.height).all() for wind in site.winds)
-        assumed = not site.settings.layers.roughness and site.flow is None
-        if assumed and (site.mapped or not unchanged):
+        if not site.settings.layers.roughness and site.flow is None and self._carried(heights):
             site.audit.warn(
                 f"No roughness is given, so the wind is carried over farmland of {FARMLAND:g} m. "
                 "Set layers.roughness; 0 is water."

@@ -158,7 +158,7 @@ function showReadout(latlng, point, layer, crs) {
   const lines = [];
   const value = layer && point ? layer.raster.nearest(...point) : NaN;
   if (!Number.isNaN(value)) {
-    lines.push(`${formatted(layer.raster.log ? Math.exp(value) : value, layer, 2)} ${layer.unit}`);
+    lines.push(`${formatted(layer.raster.log ? Math.exp(value) : value, layer, 3)} ${layer.unit}`);
   }
   if (point) lines.push(`${point[0].toFixed(0)}, ${point[1].toFixed(0)}  ${crs}`);
   lines.push(`lat ${latlng.lat.toFixed(5)}, lon ${latlng.wrap().lng.toFixed(5)}`);
@@ -225,6 +225,7 @@ function startMap(map) {
   const projection = new Projection(data.projection);
   for (const layer of data.layers) layer.raster = new Raster(layer.raster);
   map.attributionControl.setPrefix("geowind, Leaflet");
+  L.control.scale({ imperial: false }).addTo(map);
   map.invalidateSize();
   map.fitBounds(L.latLngBounds([...data.view, ...data.markers.map((marker) => marker.at)]).pad(0.05));
   if (data.hillshade) hillshadeTiles(projection, new Raster(data.hillshade)).addTo(map);
@@ -246,7 +247,10 @@ function startMap(map) {
   byId("layers").addEventListener("change", update);
   byId("height").addEventListener("change", update);
   byId("opacity").addEventListener("input", (event) => tiles?.setOpacity(event.target.value));
-  map.on("mousemove click", ({ latlng }) => showReadout(latlng, projection.at(latlng), shown, data.crs));
+  map.on("mousemove click", async ({ latlng }) => {
+    await shown?.raster.load();
+    showReadout(latlng, projection.at(latlng), shown, data.crs);
+  });
   update();
   window.geowindMap = map;
 }

@@ -1,0 +1,81 @@
+import json
+import subprocess
+import sys
+
+import pytest
+import typer
+
+import geowind
+from geowind.cli._main import app
+from tests.helpers import X0, Y0, hill_site
+
+COMMANDS = sorted(typer.main.get_command(app).commands)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_has_an_example_json_and_a_function(cli, command):
+    text = cli(command, "--help").out
+    assert f"Example: geowind {command}" in text
+    assert "--json" in text
+    name = {"flow": "flow_field", "flowrequest": "flow_request"}.get(command, command)
+    assert getattr(geowind, name).__doc__
+
+
+def test_help_imports_no_scientific_package():
+    code = "import sys, geowind.cli._main; print(sorted({'numpy', 'pandas', 'pydantic'} & set(sys.modules)))"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+        == "[]\n"
+    )
+
+
+def test_run_ends_with_a_table_and_the_map(cli, tmp_path):
+    outcome = cli("run", hill_site(tmp_path))
+    assert "Gross AEP" in outcome.out
+    assert outcome.out.splitlines()[-1] == f"Map: {tmp_path.resolve() / 'results' / 'map.html'}"
+    assert "Reading the layers" in outcome.err
+    assert "working grid" in cli("check", tmp_path).out
+
+
+def test_json_is_alone_on_standard_output(tmp_path):
+    command = [sys.executable, "-m", "geowind", "run", hill_site(tmp_path), "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout) == json.loads(
+        (tmp_path / "results" / "summary.json").read_text()
+    )
+    assert all(
+        line.startswith("Warning: ") or "% " in line[:5] for line in done.stderr.splitlines()
+    )
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "words"),
+    [
+        ("site.toml", "dem.tif", "dem1.tif", "dem1.tif does not exist. Did you mean dem.tif?"),
+        ("site.toml", "hub_height", "hub_hieght", "Did you mean hub_height?"),
+        (
+            "layout.csv",
+            f"A,{X0},",
+            f"A,{X0 + 50_000},",
+            f"A at 550000, {Y0:.0f} lies 41 km outside the elevation map",
+        ),
+    ],
+)
+def test_a_fault_gives_one_message_and_leaves_earlier_results(cli, tmp_path, file, old, new, words):
+    results = geowind.run(hill_site(tmp_path)).folder
+
+    def contents():
+        return {path: path.is_file() and path.read_bytes() for path in results.rglob("*")}
+
+    before = contents()
+    (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
+    outcome = cli("run", tmp_path)
+    (message,) = (line for line in outcome.err.splitlines() if line.startswith("Error: "))
+    assert (outcome.status, outcome.out) == (2, "")
+    assert words in message
+    assert contents() == before
+    checked = cli("check", tmp_path, "--json")
+    assert (checked.status, json.loads(checked.out)["errors"]) == (
+        2,
+        [message.removeprefix("Error: ")],
+    )

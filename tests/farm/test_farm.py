@@ -1,0 +1,148 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.stats import weibull_min
+
+from geowind.climate._climate import WindClimate
+from geowind.farm._energy import annual_yield, gross_energy
+from geowind.farm._farm import Farm
+from geowind.farm._park2 import Park2, overlap
+from geowind.farm._solver import waked_speeds
+from geowind.farm._turbine import SPEEDS, PowerTable, TurbineType
+from geowind.io._turbines import read_turbine
+from tests.helpers import ROSE, V80, reference
+
+TURBINE = read_turbine(V80).turbine(80)
+
+
+def farm_at(x, y, types=None, hub=70.0):
+    ones = np.ones(len(x))
+    names = tuple(map(str, range(len(x))))
+    return Farm(
+        names,
+        np.array(x, float),
+        np.array(y, float),
+        hub * ones,
+        types or (TURBINE,) * len(x),
+        1.225 * ones,
+    )
+
+
+def everywhere(count, factors=1.0):
+    return ROSE.at(None).at(np.zeros(count, int)).scaled(factors)
+
+
+def test_a_row_worked_by_hand():
+    first = 8 * (1 - np.sqrt(1 - 0.806))
+    second = 8 - first * (40 / (40 + 0.06 * 560)) ** 2
+    ct = np.interp(second, [6, 7], [0.804, 0.805])
+    third = (
+        8
+        - first * (40 / (40 + 0.06 * 1120)) ** 2
+        - second * (1 - np.sqrt(1 - ct)) * (40 / 73.6) ** 2
+    )
+    farm, free = farm_at([0, 560, 1120], [0, 0, 0]), np.full((3, 1), 8.0)
+    assert waked_speeds(farm, Park2(0.06), 270, free)[:, 0] == pytest.approx([8, second, third])
+    assert waked_speeds(farm, Park2(0.06), 90, free)[:, 0] == pytest.approx([third, second, 8])
+    assert (waked_speeds(farm_at([0, 70], [0, 0]), Park2(0.06), 180, free[:2]) == 8).all()
+
+
+@pytest.mark.parametrize(
+    ("distance", "wake", "rotor"), [(50, 70, 40), (45, 30, 60), (10, 30, 60), (99, 60, 40)]
+)
+def test_overlap_against_counting_points(distance, wake, rotor):
+    x, y = np.meshgrid(*[np.linspace(-rotor, rotor, 1201)] * 2)
+    in_wake = np.hypot(x - distance, y)[np.hypot(x, y) <= rotor] <= wake
+    assert overlap(distance, wake, rotor) == pytest.approx(in_wake.mean(), abs=5e-4)
+
+
+@pytest.mark.parametrize("factor", [0.6, 1.0, 1.37])
+def test_gross_energy_against_quadrature(factor):
+    table = replace(TURBINE.tables[0], cut_in=4.0)  # a jump at each end
+    turbine = replace(TURBINE, tables=(table,))
+
+    def sector(a, k):
+        density = weibull_min(k, scale=a * factor).pdf
+        return quad(
+            lambda u: np.interp(u, table.speeds, table.power) * density(u),
+            4,
+            25,
+            points=range(5, 25),
+        )[0]
+
+    exact = (
+        8.766
+        * ROSE.frequency
+        @ [sector(a, k) for a, k in zip(ROSE.weibull_a, ROSE.weibull_k, strict=True)]
+    )
+    climate = everywhere(2, [factor, 1.1])
+    farm = annual_yield(farm_at([0, 900], [0, 0], (turbine,) * 2), climate, None)
+    assert farm.gross.sum(axis=0)[0] == pytest.approx(exact, rel=2e-4)
+    assert gross_energy(turbine, climate, np.array(1.225))[0] == pytest.approx(exact, rel=2e-4)
+
+
+def test_sensitivity_is_the_change_that_faster_wind_makes():
+    farm, wake = farm_at([0, 400, 800], [0, 100, -50]), Park2(0.09)
+    base, low, high = (annual_yield(farm, everywhere(3, f), wake) for f in (1, 0.99, 1.01))
+    assert base.sensitivity == pytest.approx(
+        (high.net.sum() - low.net.sum()) / base.net.sum() / 0.02
+    )
+
+
+def test_shuffling_turbines_changes_nothing():
+    random = np.random.default_rng(3)
+    x, y, factors = *random.uniform(0, 2500, (2, 12)), random.uniform(0.9, 1.1, 12)
+    types = np.array([TURBINE, replace(TURBINE, rotor_diameter=110)] * 6)
+    order = random.permutation(12)
+    first = annual_yield(farm_at(x, y, tuple(types)), everywhere(12, factors), Park2(0.07))
+    second = annual_yield(
+        farm_at(x[order], y[order], tuple(types[order])),
+        everywhere(12, factors[order]),
+        Park2(0.07),
+    )
+    assert second.net == pytest.approx(first.net[:, order], rel=1e-10)
+    assert first.wake_loss > 0.02
+
+
+def test_only_the_downwind_turbine_loses():
+    westerly = WindClimate(np.eye(12)[:, [9, 9]], np.full((12, 2), 8.0), np.full((12, 2), 2.0))
+    energy = annual_yield(farm_at([0, 500], [0, 0]), westerly, Park2(0.06))
+    assert energy.net[9, 0] == pytest.approx(energy.gross[9, 0])
+    assert energy.net[9, 1] < 0.9 * energy.gross[9, 1]
+
+
+def test_thin_air_by_the_variable_exponent():
+    # Worked independently from Svenningsen's recipe.
+    power = np.interp([6, 8, 10, 12, 14], SPEEDS, TURBINE.curve(1.10).power)
+    assert power == pytest.approx([254.9, 624.7, 1171.2, 1715.7, 1958.9], abs=0.06)
+
+
+def test_thinner_air_never_gives_more_power_and_keeps_rated_power_and_cut_out():
+    storm = PowerTable(
+        np.array([3.0, 8, 12, 20, 28]), np.array([20.0, 1200, 3000, 3000, 900]), None, 3, 28
+    )
+    for turbine in TURBINE, TurbineType("storm control", 120, (storm,)):
+        curves = np.array([turbine.curve(density).power for density in (0.95, 1.1, 1.225, 1.3)])
+        assert (np.diff(curves, axis=0) > -1e-9).all()
+        assert curves.max(axis=1) == pytest.approx(turbine.rated_power)
+        assert len({np.flatnonzero(curve)[-1] for curve in curves}) == 1
+
+
+def test_stall_control_scales_the_power():
+    assert replace(TURBINE, stall=True).curve(1.1).power == pytest.approx(
+        TURBINE.curve(1.225).power * 1.1 / 1.225
+    )
+
+
+def test_the_density_correction_against_a_makers_own_table():
+    v112 = read_turbine(reference("formats/data/vestas_v112_3mw.wtg")).turbine()
+    standard = replace(v112, tables=tuple(t for t in v112.tables if t.air_density == 1.225))
+    ours, makers = (gross_energy(each, ROSE, np.array(1.05)) for each in (standard, v112))
+    # Thinner by 14 %, the maker loses 11 %; the general rule is a little more cautious.
+    assert 0.98 < ours / makers < 1
+    between = np.interp(8, SPEEDS, v112.curve(1.0625).power)
+    assert between == pytest.approx(
+        np.mean([t.power[t.speeds == 8] for t in v112.tables if t.air_density in (1.05, 1.075)])
+    )

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet -c constraints.txt -e
 
-.PHONY: demo test lint validation bench examples constraints
+.PHONY: demo test lint validation bench examples constraints screenshot
 
 demo: .venv/installed
 	$(BIN)/geowind demo
@@ -22,6 +22,9 @@ validation: .venv/installed-test
 bench: .venv/installed-test
 	$(BIN)/python -m benchmarks.terrain
 	$(BIN)/python -m benchmarks.resource_files
+
+screenshot: .venv/installed-test
+	$(BIN)/python -m benchmarks.screenshot
 
 examples: .venv/installed-test
 	$(BIN)/python -m tests.io.make_examples

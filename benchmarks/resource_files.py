@@ -23,9 +23,13 @@ def make(path: Path) -> None:
     from geowind.resource._grid import ResourceGrid
 
     random, grid = np.random.default_rng(0), Grid(499_987.5, 6_012_487.5, 25, 500, 500)
-    frequency, a, k = (random.uniform(*ends, (12, 1, *grid.shape)) for ends in ((1, 9), (5, 12), (1.6, 3)))
+    frequency, a, k = (
+        random.uniform(*ends, (12, 1, *grid.shape)) for ends in ((1, 9), (5, 12), (1.6, 3))
+    )
     climate = WindClimate(frequency / frequency.sum(axis=0), a, k)
-    write_resource(ResourceGrid.build(grid, [100], climate, random.uniform(0, 900, grid.shape)), path)
+    write_resource(
+        ResourceGrid.build(grid, [100], climate, random.uniform(0, 900, grid.shape)), path
+    )
 
 
 def measure(program: str, path: Path) -> None:
@@ -62,7 +66,9 @@ def main() -> None:
         ours, theirs = (json.loads(child(program, path)) for program in ("geowind", "windkit"))
     if not np.isclose(ours[-1], theirs[-1], rtol=1e-6):
         sys.exit(f"The programs disagree on the mean of A: {ours[-1]} and {theirs[-1]}")
-    print(f"{machine()}\n\n| | geowind | windkit | windkit over geowind |\n| --- | --- | --- | --- |")
+    print(
+        f"{machine()}\n\n| | geowind | windkit | windkit over geowind |\n| --- | --- | --- | --- |"
+    )
     names = "read (s)", "write (s)", "peak after reading (MB)", "peak after writing (MB)"
     for name, own, other in zip(names, ours, theirs, strict=False):
         print(f"| {name} | {own:.3g} | {other:.4g} | {other / own:.1f} |")

@@ -26,14 +26,18 @@ HEIGHTS, DIRECTIONS = [80, 110, 140], sector_centres(12)
 
 
 def patches(grid: Grid, cells: float) -> Array:
-    values = zoom(gaussian_filter(RANDOM.normal(size=np.array(grid.shape) // 4), cells / 4), 4, order=1)
+    values = zoom(
+        gaussian_filter(RANDOM.normal(size=np.array(grid.shape) // 4), cells / 4), 4, order=1
+    )
     return values / values.std()
 
 
 def main() -> None:
     near, far = (Grid.covering(RESULTS.bounds.grown(reach), 25) for reach in (7000, 20_000))
     elevation = near.raster(300 + 60 * patches(near, 16))
-    roughness = far.raster(np.choose(np.digitize(patches(far, 8), [-1, 0, 1]), [0.0002, 0.03, 0.1, 1.5]))
+    roughness = far.raster(
+        np.choose(np.digitize(patches(far, 8), [-1, 0, 1]), [0.0002, 0.03, 0.1, 1.5])
+    )
     forest = Forest(near.raster(np.clip(20 * patches(near, 8), 0, 30)), 0.66)
     terrain, layer = Terrain(elevation, roughness), BoundaryLayer(55)
     wind = GeneralisedWind.of(ROSE, terrain.flow_at(5000, 5000, 80, DIRECTIONS), layer)
@@ -44,7 +48,9 @@ def main() -> None:
         "flow model, 1 height": lambda: terrain.flow_on(RESULTS, [110], DIRECTIONS),
         "RIX": lambda: rix_grid(elevation, RixSettings(), 12, RESULTS.bounds),
         "displacement": lambda: forest.displacement_grid(DIRECTIONS, 30, RESULTS.bounds),
-        "rasters to Weibull grid": lambda: downscale(wind, terrain.flow_on(RESULTS, HEIGHTS, DIRECTIONS), layer, 12),
+        "rasters to Weibull grid": lambda: downscale(
+            wind, terrain.flow_on(RESULTS, HEIGHTS, DIRECTIONS), layer, 12
+        ),
     }
     seconds = {name: best_of(3, task) for name, task in work.items()}
     print(f"{machine()}\n\n| step | seconds | over the flow model at 1 height | over the FFTs |")

@@ -110,7 +110,9 @@ def tif_at(path, x, y):
 def write_shapes(path, shapes, crs=UTM, to=None, **columns):
     shapes = [shapely.LineString(s) if s.geom_type == "LinearRing" else s for s in shapes]
     table = gpd.GeoDataFrame(columns, geometry=shapes, crs=crs)
-    (table.to_crs(to) if to else table).to_file(path)
+    (table.to_crs(to) if to else table).to_file(
+        path, driver="KML" if path.suffix == ".kml" else None
+    )
     return path
 
 

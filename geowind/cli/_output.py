@@ -66,6 +66,7 @@ def table(records: Sequence[dict[str, Any]], keys: Sequence[str] = ()) -> list[s
         values = [record.get(key) for record in records]
         numeric = [value for value in values if isinstance(value, int | float)]
         decimals = 0 if all(v % 1 == 0 for v in numeric) or max(map(abs, numeric)) >= 1000 else 2
+        decimals = 4 if decimals and any(0 < abs(v) < 0.005 for v in numeric) else decimals
         texts = [f"{v:.{decimals}f}" if isinstance(v, float) else _text(v) for v in values]
         width = max(map(len, [key, *texts]))
         cells.append(

@@ -21,8 +21,8 @@ def reading_zip(path: Path) -> Iterator[zipfile.ZipFile]:
             size = sum(member.file_size for member in members)
             if len(members) > _MAX_MEMBERS or size > _MAX_UNPACKED:
                 raise InputError(
-                    f"{path} has {len(members):,} members of {size / 2**30:.1f} GiB; the limits are "
-                    f"{_MAX_MEMBERS:,} and {_MAX_UNPACKED // 2**30} GiB. Export a smaller area."
+                    f"{path} has {len(members):,} members of {size / 2**30:.1f} GiB; the limits "
+                    f"are {_MAX_MEMBERS:,} and {_MAX_UNPACKED // 2**30} GiB. Export a smaller area."
                 )
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:

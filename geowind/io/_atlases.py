@@ -15,7 +15,7 @@ from geowind.io._text import NumberLines, ascii_line, crlf_bytes, read_bytes, re
 from geowind.io._xml import find, number, parse_xml
 
 _ROOT = "RveaGeneralisedMeanWindClimate"
-_POSITION = re.compile(r"<coordinates>\s*([-+.\d]+)\s*,\s*([-+.\d]+).*?</coordinates>")
+_POSITION = re.compile(r"<coordinates>\s*(-?\d+\.?\d*)\s*,\s*(-?\d+\.?\d*)\s*(,.*?)?</coordinates>")
 
 
 def read_atlas(path: Path) -> WindAtlas:

@@ -1,7 +1,6 @@
 """Measured wind climates: `.tab` and `.owc` histograms, and tables of Weibull sectors."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -95,10 +94,6 @@ def read_owc(path: Path) -> ObservedClimate:
 def read_weibull_table(path: Path) -> WindClimate:
     """A table of `sector,frequency,A,k`, where the sector is its centre in degrees."""
     table = read_table(path, WEIBULL_COLUMNS, list(WEIBULL_COLUMNS))
-    totals = [re.match("(?i)all|total|mean", name) for name in table.text("sector")]
-    table = replace(
-        table, rows=[r for r, total in zip(table.rows, totals, strict=True) if not total]
-    )
     names = [name.upper() for name in table.text("sector")]
     if names and set(names) <= set(_COMPASS):  # the nearest centre to each point of the compass
         width = 360 / len(names)

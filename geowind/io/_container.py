@@ -76,7 +76,7 @@ class Container:
     @property
     def crs(self) -> CRS | None:
         text = self.root.findtext("CoordinateSystem") if self.own else None
-        return parse_crs(text) if text else None
+        return parse_crs(text, self.path) if text else None
 
     def raster(self, element: Element) -> xr.DataArray:
         name = element.get("Filename") or element.get("FileName")

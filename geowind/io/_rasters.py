@@ -147,7 +147,7 @@ def write_raster(
 def sidecar_crs(path: Path) -> CRS | None:
     """The CRS in a `.prj` beside a file whose format has no place for one."""
     sidecar = path.with_suffix(".prj")
-    return parse_crs(read_text(sidecar)) if sidecar.is_file() else None
+    return parse_crs(read_text(sidecar), sidecar) if sidecar.is_file() else None
 
 
 def surfer_bytes(values: Array, grid: Grid) -> bytes:

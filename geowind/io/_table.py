@@ -19,9 +19,11 @@ TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
 Columns = Mapping[str, Sequence[str]]  # each column's name, and its other usual spellings
 
 _METRES = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
+_BARE_UNITS = {"", "-", "%", "m/s", "km/h", "w", "kw", "mw", "deg", "\u00b0", "m", *_METRES}
+_SUMMARIES = {"total", "totals", "sum", "all", "allsectors", "mean", "average"}
 _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'\u2019](?=\d{3}(\D|$))")
+_GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
@@ -170,9 +172,11 @@ def _choose(
 def _below(path: Path, rows: list[_Row], positions: dict[str, int]) -> Table:
     headers = rows[0][1]
     body = [row for row in rows[1:] if row[1] != headers and not row[1][0].startswith("# ")]
-    if body and all(_UNIT.fullmatch(cell) for cell in body[0][1] if cell):  # a row of units
-        units = body.pop(0)[1] + [""] * len(headers)
-        headers = [f"{name} {unit}".strip() for name, unit in zip(headers, units, strict=False)]
+    if body and all(_UNIT.fullmatch(cell) or cell.lower() in _BARE_UNITS for cell in body[0][1]):
+        units = [cell.strip("()[]-") for cell in body.pop(0)[1]] + [""] * len(headers)
+        headers = [f"{h} [{unit}]" if unit else h for h, unit in zip(headers, units, strict=False)]
+    while body and key(body[-1][1][0]) in _SUMMARIES:
+        body.pop()
     table = Table(path, headers, positions, body)
     for row, (_, cells) in enumerate(body):
         if any(cells[len(headers) :]):
@@ -194,7 +198,7 @@ def _readings(path: Path) -> Iterator[list[_Row]]:
         stream = io.StringIO(text.replace("\t", " ") if delimiter == " " else text)
         reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
         try:
-            rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+            rows = [(reader.line_num, list(map(_tidy, cells))) for cells in reader]
         except csv.Error:
             continue
         yield [row for row in rows if any(row[1])]
@@ -215,9 +219,14 @@ def _sheets(path: Path) -> Iterator[list[_Row]]:
 
 
 def _cell_text(cell: object) -> str:
-    text = "" if cell is None else str(cell).strip()
+    text = "" if cell is None else _tidy(str(cell))
     # A true number such as 1.234 gets a zero, lest its point be taken for a separator.
     return f"{text}0" if isinstance(cell, float) and _GROUPED["."].fullmatch(text) else text
+
+
+def _tidy(cell: str) -> str:
+    """With any run of blanks, line breaks or padding as one space."""
+    return " ".join(cell.replace("\0", " ").split())
 
 
 def _cleaned(cell: str) -> str:

@@ -51,13 +51,13 @@ def read_map(path: Path) -> gpd.GeoDataFrame:
         raise InputError(f"{path} has no lines. Export it again.")
     columns = dict(zip(_COLUMNS, np.array(attributes).T, strict=True))
     columns["elevation"] = scale * (columns["elevation"] + offset)
-    return gpd.GeoDataFrame(columns, geometry=shapes, crs=_title_crs(lines.title))
+    return gpd.GeoDataFrame(columns, geometry=shapes, crs=_title_crs(lines.title, path))
 
 
-def _title_crs(title: str) -> CRS | None:
+def _title_crs(title: str, path: Path) -> CRS | None:
     code = re.search(r"EPSG:\s*(\d+)", title)
     if code:
-        return parse_crs(f"EPSG:{code[1]}")
+        return parse_crs(f"EPSG:{code[1]}", path)
     if not re.search("WGS[- ]?(19)?8", title):
         return None
     if "Lat-Lon" in title:

@@ -116,14 +116,14 @@ def centre_lonlat(x: ArrayLike, y: ArrayLike, crs: CRS) -> tuple[float, float] |
     return (middle[0] + 180) % 360 - 180, middle[1]
 
 
-def parse_crs(text: str) -> CRS:
-    """A CRS from an EPSG code, WKT or a PROJ string."""
+def parse_crs(text: str, source: object = "crs") -> CRS:
+    """A CRS from an EPSG code, WKT or a PROJ string. An error names its `source`."""
     try:
         return CRS.from_user_input(text.strip())
     except pyproj.exceptions.CRSError as error:
         raise InputError(
-            f"{text!r} is not a known coordinate system. Give an EPSG code: EPSG:326zz is UTM "
-            "zone zz north of the equator, and EPSG:327zz south of it."
+            f"{source}: {text[:60]!r} is not a known coordinate system. Give an EPSG code: "
+            "EPSG:326zz is UTM zone zz north of the equator, and EPSG:327zz south of it."
         ) from error
 
 

@@ -60,7 +60,7 @@ class _Correction(NamedTuple):
 def rescaled(resource: ResourceGrid, masts: Sequence[Mast], rule: RescaleRule) -> ResourceGrid:
     """Multiply each sector by measured over mapped, at all heights.
 
-    A mast lies between nodes, where other masts count a little too; so its speed ratios are
+    A mast lies between nodes, where other masts count a little too; so its corrections are
     refined until the new map, read at the mast, gives the mast's own climate.
     """
     measured, mapped = (
@@ -88,8 +88,9 @@ def rescaled(resource: ResourceGrid, masts: Sequence[Mast], rule: RescaleRule) -
             ]
         )
         step = np.where(windy, measured.weibull_a / found.weibull_a, 1)
+        rest = correction.rest + measured.frequency - found.frequency
         refined = np.clip(correction.weibull_a * step, first / _MOST_REFINED, first * _MOST_REFINED)
-        correction = correction._replace(weibull_a=refined)
+        correction = correction._replace(weibull_a=refined, rest=rest)
     return _applied(resource, places, correction, rule)
 
 

@@ -147,6 +147,13 @@ class GroundLayers:
                 f"forest: {share:.0%} of it stands where the roughness map has open ground; there "
                 "too the tree height decides."
             )
+        wanted = focus.grown(WANTED_REACH["roughness"])
+        if not layer.parts and not forest.endless and extents[0].overlap(wanted) != wanted:
+            self.inputs.audit.warn(
+                f"The forest map ends within {WANTED_REACH['roughness'] / 1000:g} km. Beyond it "
+                f"the roughness is taken as {layer.constant:g} m. If the forest goes on, give a "
+                "roughness map that shows it."
+            )
         self.inputs.audit.note("forest: where it has no data, the roughness layer alone counts.")
         return background if layer.parts else layer.constant, roughness
 

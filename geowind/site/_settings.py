@@ -19,7 +19,7 @@ _SHOWN = 10
 
 
 def read_settings(path: Path, schema: type[_Model]) -> _Model:
-    text = read_text(path)
+    text = re.sub(r"(?<==)\u00a0|\u00a0(?==)", " ", read_text(path))  # as pasted from a web page
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

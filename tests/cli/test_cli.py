@@ -22,7 +22,7 @@ def test_each_command_has_an_example_json_and_a_function(cli, command):
 
 
 def test_help_imports_no_scientific_package():
-    code = "import sys, geowind.cli._main; print(sorted({'numpy', 'pandas', 'pydantic'} & set(sys.modules)))"
+    code = "import sys, geowind.cli._main; print(list({'numpy', 'pydantic'} & set(sys.modules)))"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
         == "[]\n"

@@ -248,10 +248,8 @@ def test_a_folder_of_wasp_exports(tmp_path):
     resource = random_resource(sectors=4, heights=(30.0, 200.0), blank=True)
     names = {"weibull_a": "Weibull-A", "weibull_k": "Weibull-k", "frequency": "Sector frequency"}
     for (level, sector), name in ((index, name) for index in np.ndindex(2, 4) for name in names):
-        path = (
-            tmp_path
-            / f"Ridge area   Sector {sector + 1}   Height {resource.heights[level]:g}m   {names[name]}.grd"
-        )
+        where = f"Sector {sector + 1}   Height {resource.heights[level]:g}m"
+        path = tmp_path / f"Ridge area   {where}   {names[name]}.grd"
         write_raster(resource.data[name][level, sector], None, path)
     back = read_resource(tmp_path, pytest.fail)
     assert np.array(back.climate.arrays) == pytest.approx(

@@ -38,6 +38,7 @@ def read(path, data):
         CLEAN.replace("y\n", "y\n,[m],[m]\n"),
         CLEAN.replace("T2", ",,\nname,x,y\nT2"),
         "Layout, version 2\n\n" + CLEAN,
+        CLEAN.replace("y\n", "y\n-,m,m\n") + "Total,1214.25,12000100\n",
         "name,x (km),y\nSüd,1.2345,6000000\nT2,-0.02025,6000100\n",
         gzip.compress(CLEAN.encode(), mtime=0),
     ],

@@ -48,9 +48,8 @@ def go_to(page, crs, x, y):
     lon, lat = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
     page.evaluate("at => { geowindMap.setView(at, 16, { animate: false }); }", [lat, lon])
     page.mouse.move(750, 400)
-    page.wait_for_function(
-        "document.querySelector('.leaflet-tile-loaded') && !document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')"
-    )
+    page.wait_for_selector(".leaflet-tile-loaded")
+    page.wait_for_selector(".leaflet-tile:not(.leaflet-tile-loaded)", state="detached")
     page.wait_for_timeout(350)  # tiles fade in
     return Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((750, 400))
 

@@ -189,7 +189,9 @@ def test_contours_with_a_spot_height(tmp_path, name, to):
 def test_xyz(tmp_path, scattered):
     x, y = GRID.nodes()
     if scattered:
-        x, y = np.round(np.random.default_rng(0).uniform(-2000, 2000, (2, 9000)) + [[X0], [Y0]], 2)
+        x, y = np.round(
+            np.random.default_rng(0).uniform(-2000, 2000, (2, 9000)) + np.array([[X0], [Y0]]), 2
+        )
     np.savetxt(tmp_path / "dem.xyz", np.column_stack([x, y, hills(x - X0, y - Y0)]), "%.2f")
     assert heights(load(tmp_path, elevation="dem.xyz")) == pytest.approx(
         hills(EAST, NORTH), abs=0.5

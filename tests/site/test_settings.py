@@ -39,7 +39,8 @@ def test_faults_name_the_place_and_the_cure(tmp_path, text, words):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_saved_on_windows(tmp_path, encoding):
-    text = '[site]\r\nname = "Höhe"\r\ncrs = 32632\r\n[layers]\r\nelevation = 5\r\n[[losses]]\r\nname = "a"\r\ngroup = "Turbine performance"\r\npct = 1'
+    text = '[site]\r\nname = "Höhe"\r\ncrs = 32632\r\n[layers]\r\nelevation = 5\r\n'
+    text += '[[losses]]\r\nname = "a"\r\ngroup = "Turbine performance"\r\npct = 1'
     (tmp_path / "site.toml").write_bytes(text.encode(encoding))
     settings = read_settings(tmp_path / "site.toml", Settings)
     assert (settings.site.name, settings.site.crs, settings.losses[0].group) == (

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gamma
 
+import geowind
 from geowind.flow._atlas import GeneralisedWind, downscale
 from geowind.flow._boundary_layer import BoundaryLayer, HeatFlux
 from geowind.flow._field import FlowField
@@ -15,6 +16,11 @@ from geowind.flow._orography import hill_flow, potential_response
 from geowind.flow._roughness import RoughnessRose
 from geowind.io._atlases import read_atlas
 from geowind.io._climates import read_tab
+from geowind.io._resources import read_resource
+from geowind.layers._grid import sample
+from geowind.site._ground import GroundLayers
+from geowind.site._schema import Settings
+from geowind.workflow._files import inputs_of
 from tests.helpers import SECTORS, X0, Y0, field, read_raster, read_tif, reference, rms, square
 
 ASKERVEIN_LEE = ("ANE10", "ANE20", "ANE40")
@@ -111,7 +117,7 @@ def cerro_to_turbines():
 
 @cache
 def askervein():
-    """Measured and modelled speed over the reference site's, less 1, for each run and mast at 10 m."""
+    """Measured and modelled speed-up over the reference site, by run and mast, at 10 m."""
     rows = pd.read_csv(_data("askervein/measurements.csv"))
     rows = rows[(rows.height - 10).abs() < 0.6]
     table = rows.groupby(["run", "mast"], as_index=False)[["x", "y", "speed", "direction"]].mean()
@@ -176,3 +182,25 @@ def single_change():
 
 def _mean_speeds(rows):
     return (rows.f * rows.A * gamma(1 + 1 / rows.k)).groupby(rows.site, sort=False).sum().to_numpy()
+
+
+def kohala(name):
+    """Turbines on a coastal slope, each carried from the first one's climate in a resource file.
+
+    The file's own mast cannot be used: it lists an elevation 60 m above the map's.
+    """
+    path = reference("formats/data/hawaii_elevation_roughness.map").as_posix()
+    settings = Settings.model_validate({"layers": {"elevation": path, "roughness": path}})
+    theirs = read_resource(reference(f"formats/data/{name}.rsf"), print)
+    inputs = inputs_of(settings.layers.elevation[0], "elevation", "EPSG:32605")
+    terrain = GroundLayers.open(inputs, settings).read(theirs.bounds).terrain
+    flow, layer = terrain.flow_at(*theirs.nodes(), theirs.heights[0], SECTORS), BoundaryLayer(20.25)
+    wind = GeneralisedWind.of(theirs.climate.at(0, 0), flow.point(0), layer)
+    return Pair(downscale(wind, flow, layer, 12).mean_speed[1:], theirs.climate.mean_speed[0, 1:])
+
+
+def canela_rix(folder):
+    """RIX [per cent] from the contour map, against WAsP's own grid."""
+    geowind.rix(reference("formats/data/canela.map"), output=folder / "rix.tif")
+    wasp, grid = read_tif(reference("formats/data/canela_rix.grd"))
+    return Pair(sample(read_raster(folder / "rix.tif"), *grid.nodes()), 100 * wasp.ravel())

@@ -52,6 +52,11 @@ def test_mast_to_turbines_given_wasps_site_effects():
     assert np.abs(cases.cerro_to_turbines().relative).max() < 0.01
 
 
+@pytest.mark.parametrize("name", ["kohala_60m", "kohala_100m"])
+def test_another_projects_pattern_of_speeds(name):
+    assert rms(cases.kohala(name).relative) < 0.01
+
+
 def test_single_roughness_change_against_pywasp():
     # WAsP ignores the one weak step, and gives exactly 1 there.
     pair = cases.single_change()

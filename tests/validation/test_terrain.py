@@ -8,6 +8,7 @@ import geowind
 from geowind.layers._grid import sample, sample_cells
 from geowind.terrain._rix import RixSettings, rix_at
 from tests.helpers import read_raster, read_tif, reference, rms
+from tests.validation.flow_cases import canela_rix
 
 
 @pytest.fixture(scope="module")
@@ -23,9 +24,7 @@ def test_contours_give_wasps_elevations(canela):
 
 
 def test_rix_grid_against_wasp(tmp_path):
-    geowind.rix(reference("formats/data/canela.map"), output=tmp_path / "rix.tif")
-    wasp, grid = read_tif(reference("formats/data/canela_rix.grd"))
-    error = sample(read_raster(tmp_path / "rix.tif"), *grid.nodes()) - 100 * wasp.ravel()
+    error = canela_rix(tmp_path).error
     assert not np.isnan(error).any()
     assert rms(error) < 0.35
 

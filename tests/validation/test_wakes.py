@@ -14,10 +14,9 @@ from tests.helpers import ROOT, column, expected, reference, write_toml
 FOLDER = "wake/data/hornsrev1"
 
 
-@pytest.mark.parametrize(("model", "decay"), [("park2", 0.06), ("park2_k090", 0.09)])
-def test_annual_energy(tmp_path, model, decay):
+def horns_rev(folder, decay):
     site = write_toml(
-        tmp_path / "site.toml",
+        folder / "site.toml",
         site={"crs": "EPSG:32632", "hours_per_year": 8760},
         wind=[{"path": reference(f"{FOLDER}/climate.csv"), "height": 70}],
         farm={
@@ -29,7 +28,12 @@ def test_annual_energy(tmp_path, model, decay):
             "wake": {"model": "park2", "decay": decay},
         },
     )
-    summary, pywake = geowind.run(site).summary, expected(FOLDER)
+    return geowind.run(site).summary
+
+
+@pytest.mark.parametrize(("model", "decay"), [("park2", 0.06), ("park2_k090", 0.09)])
+def test_annual_energy(tmp_path, model, decay):
+    summary, pywake = horns_rev(tmp_path, decay), expected(FOLDER)
     # Our speed bins are finer and end at cut-out; PyWake's figures move this much with them.
     assert summary["farm"]["gross_mwh"] == pytest.approx(pywake["gross_aep_mwh"], rel=5e-4)
     theirs = pywake["models"][model]

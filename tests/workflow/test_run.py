@@ -335,7 +335,8 @@ def test_types_and_hub_heights_follow_their_turbines(tmp_path):
         comments="",
     )
     (tmp_path / "layout.csv").write_text(
-        f"name,x,y,hub_height,type\n01,{X0},{Y0},,half\n1,{X0},{Y0 + 500},80,full.csv\n=A1,{X0},{Y0 + 900},100,"
+        f"name,x,y,hub_height,type\n01,{X0},{Y0},,half\n"
+        f"1,{X0},{Y0 + 500},80,full.csv\n=A1,{X0},{Y0 + 900},100,"
     )
     results = geowind.run(site)
     gross = column(results.summary, "gross_mwh")

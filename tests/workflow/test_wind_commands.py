@@ -200,18 +200,22 @@ def test_wasp_cfd_results(tmp_path):
     """A synthetic `.cfdres` whose speed-up rises towards east at 100 m, and is 1 at 50 m."""
 
     def grid(west, east):
-        return f"DSAA\n2 2\n{X0 - 1000} {X0 + 1000}\n{Y0 - 1000} {Y0 + 1000}\n0 9\n{west} {east}\n{west} {east}\n"
+        extent = f"{X0 - 1000} {X0 + 1000}\n{Y0 - 1000} {Y0 + 1000}"
+        return f"DSAA\n2 2\n{extent}\n0 9\n{west} {east}\n{west} {east}\n"
 
     heights = "".join(
-        f'<HeightResults HeightAgl="{z}"><SpeedUpGrid Filename="{z}.grd"/><DirectionDeflectionGrid Filename="0.grd"/></HeightResults>'
+        f'<HeightResults HeightAgl="{z}"><SpeedUpGrid Filename="{z}.grd"/>'
+        '<DirectionDeflectionGrid Filename="0.grd"/></HeightResults>'
         for z in (50, 100)
     )
     winds = "".join(
-        f'<WindCondition MesoscaleRoughnessLength="0.05"><DirectionDistributionUniform CentreAngleDegrees="{d}"/>{heights}</WindCondition>'
+        '<WindCondition MesoscaleRoughnessLength="0.05">'
+        f'<DirectionDistributionUniform CentreAngleDegrees="{d}"/>{heights}</WindCondition>'
         for d in range(0, 360, 10)
     )
+    results = f"<WindSimulationResults>{winds}</WindSimulationResults>"
     with zipfile.ZipFile(tmp_path / "tile.cfdres", "w") as archive:
-        manifest = f'<R><JobInfo/><ElevationGrid FileName="0.grd"/><WindSimulationResults>{winds}</WindSimulationResults></R>'
+        manifest = f'<R><JobInfo/><ElevationGrid FileName="0.grd"/>{results}</R>'
         archive.writestr("TerrainAnalysisResultsManifest.xml", manifest)
         archive.writestr("100.grd", grid(0.9, 1.1))
         archive.writestr("50.grd", grid(1, 1))

@@ -19,9 +19,10 @@ lint: .venv/installed-lint
 validation: .venv/installed-test
 	$(BIN)/python -m benchmarks.validation
 
-bench: .venv/installed-test
+bench: .venv/installed-test .venv-brightwind/installed
 	$(BIN)/python -m benchmarks.terrain
 	$(BIN)/python -m benchmarks.resource_files
+	$(BIN)/python -m benchmarks.wind_data .venv-brightwind/bin/python
 
 screenshot: .venv/installed-test
 	$(BIN)/python -m benchmarks.screenshot
@@ -42,4 +43,9 @@ $(BIN)/python:
 
 .venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) ".[$*]"
+	touch $@
+
+.venv-brightwind/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet brightwind==2.7.0 "pandas<3"
 	touch $@

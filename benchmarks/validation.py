@@ -15,6 +15,7 @@ from geowind.io._turbines import read_turbine
 from tests.flow.test_atlas import predict
 from tests.helpers import ROOT, ROSE, ROSE_MEAN, column, expected, reference, rms
 from tests.validation import flow_cases as cases
+from tests.validation import mast_cases
 from tests.validation.test_wakes import FOLDER, horns_rev
 
 DOCS = ROOT / "docs"
@@ -115,6 +116,7 @@ def main() -> None:
         "pywake": pywake["net_aep_mwh"],
         "turbines": column(farm, "net_mwh") / pywake["net_aep_per_turbine_mwh"] - 1,
         "thin_air": thin_air(),
+        "held_out": mast_cases.held_out(),
     }
     (DOCS / "img").mkdir(exist_ok=True)
     draw(found)

@@ -20,11 +20,14 @@ if TYPE_CHECKING:
     from geowind.workflow._flow_request import flow_request
     from geowind.workflow._info import info
     from geowind.workflow._init import init
+    from geowind.workflow._mcp import mcp
     from geowind.workflow._point import point
     from geowind.workflow._rescale import rescale
     from geowind.workflow._run import Results, demo, run
+    from geowind.workflow._scale import scale
     from geowind.workflow._terrain_commands import displacement, ora, rix, trix
     from geowind.workflow._view import view
+    from geowind.workflow._wind_data import wind_data
 
 __version__ = "0.1.0"
 __all__ = [
@@ -44,13 +47,16 @@ __all__ = [
     "flow_request",
     "info",
     "init",
+    "mcp",
     "ora",
     "point",
     "rescale",
     "rix",
     "run",
+    "scale",
     "trix",
     "view",
+    "wind_data",
 ]
 
 # A name lives in the module of `workflow` that is called after it, unless it is listed here.

@@ -7,7 +7,18 @@ from typer import Argument, Option, Typer
 from typer.core import TyperCommand
 
 import geowind
-from geowind.cli._options import Band, Crs, Height, Json, MaybeOutput, Output, Scale, Table, Unit
+from geowind.cli._options import (
+    Band,
+    Crs,
+    DateOrder,
+    Height,
+    Json,
+    MaybeOutput,
+    Output,
+    Scale,
+    Table,
+    Unit,
+)
 from geowind.cli._output import show
 from geowind.errors import InputError
 
@@ -21,10 +32,11 @@ def info(
     crs: Crs = None,
     band: Band = None,
     scale: Scale = None,
+    date_order: DateOrder = None,
     json: Json = False,
 ) -> None:
     """Describe any file that geowind reads."""
-    show(geowind.info(file, crs=crs, band=band, scale=scale), json)
+    show(geowind.info(file, crs=crs, band=band, scale=scale, date_order=date_order), json)
 
 
 @commands.command(epilog="Example: geowind convert site.siteres site.wrg --height 100")

@@ -1,7 +1,7 @@
 """Arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
@@ -26,6 +26,15 @@ Sectors = Annotated[int, Option(help="The number of direction sectors.")]
 Heights = Annotated[str | None, Option(metavar="H,H", help="Heights above ground in metres.")]
 Height = Annotated[float | None, Option(help="One height of a file that has several.")]
 Resolution = Annotated[float | None, Option(help="Metres between result nodes.")]
+
+
+Speed = Annotated[str | None, Option(metavar="COL", help="The column of wind speeds.")]
+Direction = Annotated[str | None, Option(metavar="COL", help="The column of directions.")]
+Zone = Annotated[str | None, Option(help="Of the stamps: UTC, +01:00 or Europe/Berlin.")]
+Stamp = Annotated[Literal["start", "middle", "end"] | None, Option(help="What a stamp marks.")]
+DateOrder = Annotated[
+    Literal["day_first", "month_first"] | None, Option(help="For dates that could be either.")
+]
 
 
 def numbers(text: str | None, option: str) -> list[float] | None:

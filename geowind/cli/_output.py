@@ -45,6 +45,8 @@ def described(result: dict[str, Any]) -> list[str]:
             tables += ["", *table(value)]
         elif isinstance(value, list) and isinstance(value[0], list):
             facts += [("" if n else key, _text(row)) for n, row in enumerate(value)]
+        elif isinstance(value, dict) and isinstance(next(iter(value.values()), None), dict):
+            tables += ["", *table([{key: name, **item} for name, item in value.items()])]
         elif isinstance(value, dict):
             facts += [(f"{key}: {name}", _text(item)) for name, item in value.items()]
         else:

@@ -110,6 +110,10 @@ class GeneralisedWind:
         turned = flat.rebinned(sectors, self.veer[:, None, None] - layer.veer(lengths))
         return WindAtlas(np.array(STANDARD_ROUGHNESS), heights, turned)
 
+    def carried(self, field: FlowField, layer: BoundaryLayer) -> tuple[WindClimate, Array]:
+        """Each measured sector as it arrives at points, and its turn: by (sector, 1, point)."""
+        return self._down(Effects.of(field), layer)
+
     def _down(self, effects: Effects, layer: BoundaryLayer) -> tuple[WindClimate, Array]:
         aloft = self.climate.at(None, None)
         site, veer = effects.where(layer.veer(effects.roughness), aloft.directions + self.veer)

@@ -9,7 +9,7 @@ from geowind._compute import Array
 from geowind.climate._climate import Histogram, WindClimate, sector_centres
 from geowind.errors import InputError
 from geowind.io._table import read_table
-from geowind.io._text import NumberLines, read_bytes
+from geowind.io._text import NumberLines, ascii_line, crlf_bytes, read_bytes
 from geowind.io._xml import find, number, parse_xml
 
 MAX_SECTORS = 360
@@ -56,6 +56,19 @@ def read_tab(path: Path) -> ObservedClimate:
         )
     histogram = _histogram(path, table[:, 0] * header[1], table[:, 1:], frequency, header[2])
     return ObservedClimate(histogram, height, north, east, lines.title.strip())
+
+
+def write_tab(observed: ObservedClimate, path: Path) -> None:
+    histogram = observed.histogram
+    frequency = histogram.frequency
+    per_mille = 1000 * histogram.shares / np.where(frequency > 0, frequency, 1)
+    lines = [ascii_line(observed.title) or "Wind climate"]
+    lines.append(f"{observed.north:.5f} {observed.east:.5f} {observed.height:g}")
+    lines.append(f"{frequency.size} 1.0 {histogram.offset:g}")
+    lines.append(" " * 5 + "".join(f" {100 * share:8.3f}" for share in frequency))
+    for edge, row in zip(histogram.edges[1:], per_mille, strict=True):
+        lines.append(f"{edge:5.1f}" + "".join(f" {share:8.3f}" for share in row))
+    path.write_bytes(crlf_bytes(lines))
 
 
 def _is_whole(totals: Array, bins: Array) -> bool:

@@ -1,5 +1,7 @@
 """Gridded datasets as CF NetCDF."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -31,23 +33,26 @@ def write_netcdf(data: xr.Dataset, crs: CRS | None, path: Path, title: str) -> N
     data.to_netcdf(path, engine="h5netcdf", encoding=encoding)
 
 
-def variables_of(path: Path) -> set[str]:
-    """The names in a NetCDF file; none if it cannot be read as one."""
+@contextmanager
+def open_netcdf(path: Path, *, decode_times: bool = True) -> Iterator[xr.Dataset]:
+    require_file(path)
     try:
-        with xr.open_dataset(path, decode_times=False, engine=_engine(path)) as data:
-            return set(map(str, data.data_vars))
-    except (OSError, ValueError, TypeError):
-        return set()
+        with xr.open_dataset(path, decode_times=decode_times, engine=_engine(path)) as data:
+            yield data
+    except (OSError, ValueError, TypeError, CRSError) as error:
+        raise InputError(f"{path} cannot be read as NetCDF ({error}). Copy it again.") from error
+
+
+def variables_of(path: Path) -> set[str]:
+    with open_netcdf(path, decode_times=False) as data:
+        return set(map(str, data.data_vars))
 
 
 def read_netcdf(path: Path) -> tuple[xr.Dataset, CRS | None]:
     """A dataset on a north-up grid of square cells, or on points, and its CRS."""
-    require_file(path)
-    try:
-        data = xr.load_dataset(path, decode_times=False, engine=_engine(path))
+    with open_netcdf(path, decode_times=False) as opened:
+        data = opened.load()
         crs = CRS.from_cf(data["crs"].attrs) if "crs" in data else None
-    except (OSError, ValueError, TypeError, CRSError) as error:
-        raise InputError(f"{path} cannot be read as NetCDF ({error}). Copy it again.") from error
     if data.attrs.get("geowind_format_version", 1) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer geowind. Upgrade geowind.")
     data = data.drop_vars("crs", errors="ignore")

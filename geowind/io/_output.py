@@ -73,13 +73,17 @@ def writing_folder(folder: Path) -> Iterator[Path]:
         listing.write_text("\n".join(sorted(new)), "utf-8")
 
 
+def as_text(text: str) -> str:
+    """A cell that no spreadsheet takes for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
 def write_csv(rows: Sequence[Mapping[str, object]], path: Path) -> None:
-    """With a byte-order mark for spreadsheets, and text that none of them takes for a formula."""
+    """With a byte-order mark where spreadsheets need one, and with text kept as text."""
 
     def cell(value: object) -> object:
         text = " ".join(value) if isinstance(value, list) else value
-        formula = isinstance(text, str) and text.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{text}" if formula else text
+        return as_text(text) if isinstance(text, str) else text
 
     plain = all(str(value).isascii() for row in rows for value in row.values())
     with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:

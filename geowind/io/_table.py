@@ -191,7 +191,7 @@ def _below(path: Path, rows: list[_Row], positions: dict[str, int]) -> Table:
 def _readings(path: Path) -> Iterator[list[_Row]]:
     """The rows that are not empty: of each sheet, or by each possible delimiter."""
     if suffix(path) == ".xlsx":
-        yield from _sheets(path)
+        yield from read_sheets(path)
         return
     text = read_text(path)
     for delimiter in ",;\t| ":
@@ -204,7 +204,7 @@ def _readings(path: Path) -> Iterator[list[_Row]]:
         yield [row for row in rows if any(row[1])]
 
 
-def _sheets(path: Path) -> Iterator[list[_Row]]:
+def read_sheets(path: Path) -> Iterator[list[_Row]]:
     import openpyxl  # slow to import, and seldom needed
 
     require_file(path)

@@ -1,16 +1,12 @@
 """The page of a cross-prediction."""
 
-import base64
-import io
 from typing import Any
 
-from geowind.report._pages import render
+from geowind.report._pages import embedded, new_figure, render
 
 
 def crosscheck_page(name: str, result: dict[str, Any]) -> str:
-    from matplotlib.figure import Figure  # slow to import, and a run draws no plots
-
-    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    figure = new_figure(11, 3.8)
     speed, energy, profile = figure.subplots(1, 3)
     delta = [pair["delta_rix_pct"] for pair in result["pairs"]]
     for axes, key, label in ((speed, "speed", "mean speed"), (energy, "energy", "energy")):
@@ -26,7 +22,6 @@ def crosscheck_page(name: str, result: dict[str, Any]) -> str:
         profile.plot(measured["mean_speed"], measured["heights"], "o", color=line.get_color())
     profile.set(xlabel="Mean speed (m/s); dots are measured", ylabel="Height (m)")
     profile.legend()
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110)
-    plot = base64.b64encode(image.getvalue()).decode()
-    return render("crosscheck.html", name=name, result=result, plot=plot)
+    return render(
+        "crosscheck.html", title=f"Cross-prediction: {name}", result=result, plot=embedded(figure)
+    )

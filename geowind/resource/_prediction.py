@@ -74,17 +74,27 @@ class Predictor:
         weights = self.weights(x, y)
         plain = [downscale(source.wind, field, self.layer, self.sectors) for source in self.sources]
         uncorrected = mix(plain, list(weights))
-        rose = None
-        if self.rule.by_frequency:
-            rose = uncorrected.frequency[:, -1] if gridded else uncorrected.frequency
-        own = overall_rix(rix, rose)
         corrected, deltas = [], []
         for source, climate in zip(self.sources, plain, strict=True):
-            reference = np.broadcast_to(source.rix.reshape(-1, *[1] * x.ndim), rix.shape)
-            deltas.append(own - overall_rix(reference, rose))
-            if self.rule.correct:
-                delta = rix - reference if self.rule.by_sector else deltas[-1][None]
-                factor = rix_factor(delta, self.rule.alpha, self.rule.dead_band)
-                corrected.append(climate.scaled(factor[:, None] if gridded else factor))
-        climate = mix(corrected, list(weights)) if corrected else uncorrected
+            delta, factor = self.rix_correction(source, rix, uncorrected)
+            deltas.append(delta)
+            corrected.append(climate.scaled(factor[:, None] if gridded else factor))
+        climate = mix(corrected, list(weights)) if self.rule.correct else uncorrected
+        own = overall_rix(rix, self._rose(uncorrected, rix))
         return Prediction(climate, uncorrected, own, (weights * deltas).sum(axis=0))
+
+    def rix_correction(
+        self, source: Source, rix: Array, climate: WindClimate
+    ) -> tuple[Array, Array]:
+        """Delta RIX by place, and the factor on speeds by (sector or 1, place)."""
+        rose, rule = self._rose(climate, rix), self.rule
+        reference = np.broadcast_to(source.rix.reshape(-1, *[1] * (rix.ndim - 1)), rix.shape)
+        delta = overall_rix(rix, rose) - overall_rix(reference, rose)
+        applied = rix - reference if rule.by_sector else delta[None]
+        return delta, rix_factor(applied, rule.alpha * rule.correct, rule.dead_band)
+
+    def _rose(self, climate: WindClimate, rix: Array) -> Array | None:
+        """The weights of the sectors' RIX; on a grid, the top height's frequencies."""
+        if not self.rule.by_frequency:
+            return None
+        return climate.frequency[:, -1] if rix.ndim == 3 else climate.frequency

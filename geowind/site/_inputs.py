@@ -46,14 +46,18 @@ class Inputs:
             raise InputError(f"{key}: {path} does not exist. {cure}")
         return path
 
+    def paths(self, pattern: str, key: str) -> list[Path]:
+        """As `path`, or all the files that a name with `*` matches."""
+        matches = glob.glob(pattern.replace("\\", "/"), root_dir=self.folder)  # noqa: PTH207
+        names = sorted(matches) if "*" in pattern and matches else [pattern]
+        return [self.path(name, key) for name in names]
+
     def open(self, spec: FileSpec, key: str) -> list[LayerFile]:
         """The files of a layer. A name may hold `*`, to take all tiles of a folder."""
         band = getattr(spec, "band", None)
         files = []
         for pattern in spec.path:
-            matches = glob.glob(pattern.replace("\\", "/"), root_dir=self.folder)  # noqa: PTH207
-            for name in sorted(matches) if "*" in pattern and matches else [pattern]:
-                path = self.path(name, key)
+            for path in self.paths(pattern, key):
                 if (path, spec.layer, band) not in self._opened:
                     self._opened[path, spec.layer, band] = open_layer(path, spec.layer, band)
                 files.append(self._opened[path, spec.layer, band])

@@ -5,8 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from geowind.assessment._assessment import Loss, LossGroup, Uncertainty, UncertaintyGroup
+from geowind.climate._mcp import Method
+from geowind.climate._shear import ShearLaw
 from geowind.constants import HOURS_PER_YEAR
 from geowind.flow._weights import Weighting
+from geowind.io._times import DateOrder
 
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -181,13 +184,63 @@ class HeatFluxSection(Section):
 class FlowSection(Section):
     result: Annotated[FileSpec | None, _table_or_path(FileSpec)] = None
     sectors: Annotated[int, Field(ge=1, le=360)] | None = None
-    weighting: Annotated[Weighting, Lower] = "linear"
+    weighting: Annotated[Weighting, Lower] | None = None
     max_weight_pct: Annotated[float, Field(gt=0, le=100)] = 100.0
     heat_flux: HeatFluxSection = HeatFluxSection()
 
 
-class WindSection(Section):
+class ScreeningSection(Section):
+    enabled: bool = True
+    max_speed: Positive = 75.0
+    spike: Positive = 12.0
+    flat_hours: Positive = 1.0
+    longest_calm_hours: Positive = 24.0
+    icing_below: float = 2.0
+    shadow_pct: Percent = 4.0
+
+
+class SeriesSpec(Section):
     path: str
+    speed: str | None = None
+    direction: str | None = None
+    timezone: str | None = None
+    stamp: Annotated[Literal["start", "middle", "end"], Lower] | None = None
+    date_order: Annotated[DateOrder, Lower] | None = None
+    shift_hours: Annotated[float, Field(ge=-48, le=48)] = 0.0
+    direction_offset: Annotated[float, Field(ge=-360, le=360)] = 0.0
+    description: str | None = None
+    cleaning: str | None = None
+    screening: ScreeningSection = ScreeningSection()
+
+
+Factor = Annotated[float, Field(ge=0.2, le=5)]
+
+
+class CalibrationSection(Section):
+    factor: Factor = 1.0
+    offset: Annotated[float, Field(ge=-10, le=10)] = 0.0
+    sector: Annotated[list[Factor], Field(max_length=360)] = []
+    month: Annotated[list[Factor], Field(min_length=12, max_length=12)] = []
+    hour: Annotated[list[Factor], Field(min_length=24, max_length=24)] = []
+    speed: list[Annotated[list[NotNegative], Field(min_length=2, max_length=2)]] = []
+
+
+class LiftSection(Section):
+    height: Height
+    law: Annotated[ShearLaw, Lower] = "power"
+    by: Annotated[Literal["hour_and_month", "sector", "all"], Lower] = "hour_and_month"
+
+
+class MesoscaleSection(Section):
+    elevation: Annotated[list[ElevationSpec], _layer_list(ElevationSpec)] = []
+    roughness: Annotated[list[RoughnessSpec], _layer_list(RoughnessSpec)] = []
+
+
+def _as_mesoscale(value: Any) -> Any:
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
+class WindSection(SeriesSpec):
     name: str | None = None
     x: float | None = None
     y: float | None = None
@@ -200,6 +253,16 @@ class WindSection(Section):
     weight: NotNegative | None = None
     energy_level_pct: Positive | None = None
     rix_pct: Percent | None = None
+    lift: LiftSection | None = None
+    reference: Annotated[
+        SeriesSpec | None, BeforeValidator(_as_table, json_schema_input_type=SeriesSpec | str)
+    ] = None
+    method: Annotated[Method, Lower] = "speedsort"
+    calibration: CalibrationSection = CalibrationSection()
+    mesoscale: Annotated[
+        MesoscaleSection | None,
+        BeforeValidator(_as_mesoscale, json_schema_input_type=MesoscaleSection | bool),
+    ] = None
 
     @model_validator(mode="after")
     def _one_position(self) -> Self:

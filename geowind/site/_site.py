@@ -23,7 +23,7 @@ from geowind.site._objects import Points, read_area, read_points
 from geowind.site._schema import LayersSection, Settings
 from geowind.site._settings import read_settings
 from geowind.site._turbines import Layout, check_spacing, read_layout, read_type
-from geowind.site._wind import Wind, joined_resource, place_wind, read_wind_file, require_frame
+from geowind.site._wind import Wind, joined_resource, place_wind, read_wind, require_frame
 
 MAX_NODES = 4_000_000  # of a result grid
 _DEFAULT_RESOLUTION = 50.0  # m
@@ -82,7 +82,7 @@ def load_site(
     settings, folder = read_settings(path, Settings), path.parent
     crs = parse_crs(settings.site.crs) if settings.site.crs else None
     inputs = Inputs(folder, crs, audit or Audit())
-    files = [(wind, read_wind_file(inputs, wind.path)) for wind in settings.wind]
+    files = [(wind, read_wind(inputs, wind, settings.flow.sectors or 12)) for wind in settings.wind]
     maps = [(wind, file) for wind, file in files if isinstance(file.wind, ResourceGrid)]
     if maps and (len(maps) < len(files) or settings.flow.result):
         raise InputError(

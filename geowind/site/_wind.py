@@ -10,19 +10,26 @@ from pyproj import CRS
 from geowind.climate._climate import WindClimate
 from geowind.errors import InputError
 from geowind.flow._atlas import WindAtlas
+from geowind.flow._model import Terrain
 from geowind.io._atlases import read_atlas
 from geowind.io._climates import read_owc, read_tab, read_weibull_table
 from geowind.io._resources import is_resource, read_resource
+from geowind.io._series import is_series
 from geowind.io._table import TABLE_SUFFIXES
 from geowind.io._text import suffix
 from geowind.layers._frame import WGS84, crs_name
 from geowind.resource._grid import ResourceGrid
+from geowind.site._audit import Audit
+from geowind.site._ground import GroundLayers, require_data
 from geowind.site._inputs import Inputs
 from geowind.site._objects import Points, read_points
-from geowind.site._schema import WindSection
+from geowind.site._record import Record, read_record
+from geowind.site._schema import LayersSection, MesoscaleSection, SeriesSpec, Settings, WindSection
+from geowind.site._series import series_paths
 
 ATLAS_SUFFIXES = (".lib", ".gwc")
 HISTOGRAM_SUFFIXES = (".tab", ".owc", ".omwc")
+_MESOSCALE_REACH = 25_000.0  # m; such a model's cells are kilometres wide
 
 
 @dataclass(frozen=True)
@@ -33,11 +40,12 @@ class WindFile:
     wind: WindClimate | WindAtlas | ResourceGrid
     height: float | None = None
     lonlat: tuple[float, float] | None = None
+    record: Record | None = None
 
     def mast(self) -> WindClimate:
         if not isinstance(self.wind, WindClimate):
             raise InputError(
-                f"{self.path} is not a measured climate. Give a .tab or .owc file, or a CSV of "
+                f"{self.path} is not a measured climate. Give a series, a .tab, or a CSV of "
                 "sector,frequency,A,k."
             )
         return self.wind
@@ -45,17 +53,22 @@ class WindFile:
 
 @dataclass(frozen=True)
 class Wind:
-    """A mast's climate or an atlas, with directions from grid north."""
+    """A mast's or a mesoscale model's climate, or an atlas, with directions from grid north.
+
+    `record` is the series behind the climate. `own_ground` is the mesoscale model's terrain.
+    """
 
     name: str
     settings: WindSection
     wind: WindClimate | WindAtlas
     place: Points | None
     height: float = 0.0
+    record: Record | None = None
+    own_ground: Terrain | None = None
 
     @property
     def is_mast(self) -> bool:
-        return isinstance(self.wind, WindClimate)
+        return isinstance(self.wind, WindClimate) and self.settings.mesoscale is None
 
     @property
     def climate(self) -> WindClimate:
@@ -63,8 +76,43 @@ class Wind:
         return self.wind if isinstance(self.wind, WindClimate) else self.wind.climate
 
 
+def read_wind(
+    inputs: Inputs, settings: WindSection, sectors: int = 12, key: str = "wind"
+) -> WindFile:
+    """Any kind of wind file. A series gets a climate of so many `sectors`."""
+    path = inputs.folder / settings.path
+    path = (
+        path if path.is_dir() and is_resource(path) else series_paths(inputs, settings.path, key)[0]
+    )
+    if not path.is_dir() and is_series(path):
+        record = read_record(inputs, settings)
+        station, series = record.station, record.series
+        return WindFile(
+            path, record.climate(sectors), series.height, station.screened.lonlat, record
+        )
+    only_series = (SeriesSpec.model_fields.keys() - {"path"}) | {"lift", "reference", "method"}
+    unused = sorted(settings.model_fields_set & only_series)
+    unused += [
+        f"calibration.{n}" for n in sorted(settings.calibration.model_fields_set - {"factor"})
+    ]
+    if unused:
+        raise InputError(
+            f"{key}: {path} is no time series, so {', '.join(unused)} cannot apply. Remove that."
+        )
+    file, factor = _read_statistics(inputs, path, key), settings.calibration.factor
+    if isinstance(file.wind, ResourceGrid):
+        return replace(file, wind=file.wind.with_climate(file.wind.climate.scaled(factor)))
+    if isinstance(file.wind, WindAtlas):
+        return replace(file, wind=replace(file.wind, climate=file.wind.climate.scaled(factor)))
+    return replace(file, wind=file.wind.scaled(factor))
+
+
 def read_wind_file(inputs: Inputs, name: str, key: str = "wind") -> WindFile:
-    path = inputs.path(name, key)
+    """As `read_wind`, for a file that a command names and that has no settings."""
+    return read_wind(inputs, WindSection(path=name), key=key)
+
+
+def _read_statistics(inputs: Inputs, path: Path, key: str) -> WindFile:
     if is_resource(path):
         return WindFile(path, read_resource(path, inputs.audit.warn))
     if suffix(path) in ATLAS_SUFFIXES:
@@ -74,8 +122,8 @@ def read_wind_file(inputs: Inputs, name: str, key: str = "wind") -> WindFile:
         return WindFile(path, read_weibull_table(path))
     if suffix(path) not in HISTOGRAM_SUFFIXES:
         raise InputError(
-            f"{key}: {path} is not a wind file that geowind knows. Give a .tab, .owc, .lib, .gwc, "
-            ".wrg, .rsf or .siteres file, or a CSV of sector,frequency,A,k."
+            f"{key}: {path} is not a wind file that geowind knows. Give a time series, a .tab, "
+            ".owc, .lib, .gwc, .wrg, .rsf or .siteres file, or a CSV of sector,frequency,A,k."
         )
     observed = read_tab(path) if suffix(path) == ".tab" else read_owc(path)
     histogram, climate = observed.histogram, observed.histogram.fitted()
@@ -100,7 +148,7 @@ def place_wind(inputs: Inputs, settings: WindSection, file: WindFile, *, flat: b
         return Wind(name, settings, file.wind.turned(turn), place)
     if settings.energy_level_pct is not None or settings.rix_pct is not None:
         raise InputError(f"wind {name}: energy_level_pct and rix_pct are for atlases. Remove them.")
-    height = settings.height or file.height
+    height = (file.record and file.height) or settings.height or file.height
     if height is None:
         raise InputError(f"wind {name}: {file.path} does not give its height. Set height.")
     if file.height and abs(file.height - height) > 0.5:
@@ -108,10 +156,34 @@ def place_wind(inputs: Inputs, settings: WindSection, file: WindFile, *, flat: b
             f"{file.path.name} says that it was measured at {file.height:g} m, but is used at "
             f"{height:g} m, as the height setting asks."
         )
-    if place is None and not flat:
+    own_ground = _own_ground(inputs, settings.mesoscale, place, name)
+    if place is None and not flat and settings.mesoscale is None:
         raise InputError(f"wind {name}: the mast has no position. Set x and y, or lon and lat.")
     climate = replace(file.mast(), offset=file.mast().offset + turn)
-    return Wind(name, settings, climate, place, height)
+    record = file.record and replace(
+        file.record,
+        series=file.record.series.changed(direction=(file.record.series.direction + turn) % 360),
+    )
+    return Wind(name, settings, climate, place, height, record, own_ground)
+
+
+def _own_ground(
+    inputs: Inputs, mesoscale: MesoscaleSection | None, place: Points | None, name: str
+) -> Terrain | None:
+    if mesoscale is None or not (mesoscale.elevation or mesoscale.roughness):
+        return None
+    if place is None:
+        raise InputError(f"wind {name}: its own terrain needs its position. Set lon and lat.")
+    own = Inputs(
+        inputs.folder, inputs.default_crs, Audit(inputs.audit.warnings, inputs.audit.notes)
+    )
+    own.frame = inputs.frame
+    specs = LayersSection(elevation=mesoscale.elevation, roughness=mesoscale.roughness)
+    layers = GroundLayers.open(own, Settings(layers=specs))
+    layers.require_on_map(place)
+    terrain = layers.read(place.bounds.grown(_MESOSCALE_REACH)).terrain
+    require_data(terrain, place)
+    return terrain
 
 
 def joined_resource(inputs: Inputs, files: list[tuple[WindSection, WindFile]]) -> ResourceGrid:

@@ -14,7 +14,7 @@ from geowind.resource._parameters import over_directions, turbulence
 from geowind.site._schema import FarmSection
 from geowind.site._site import Site
 from geowind.site._turbines import Layout
-from geowind.workflow._wind import PointWind, site_air_density
+from geowind.workflow._wind import PointWind, site_air_density, site_temperature
 
 
 def farm_summary(
@@ -22,7 +22,7 @@ def farm_summary(
 ) -> tuple[FarmYield, dict[str, Any]]:
     points, climate, hours = layout.points, wind.climate, site.settings.site.hours_per_year
     density = site_air_density(site, wind.elevation + layout.hub_height)
-    if settings.air_density is None and settings.temperature is None:
+    if settings.air_density is None and site_temperature(site) is None:
         site.audit.warn(
             f"The air density, {density.mean():.3f} kg/m3, is the standard atmosphere's at this "
             "altitude. Set farm.temperature or farm.air_density: each 3 C changes it by 1 %."
@@ -77,6 +77,9 @@ def _turbulence(site: Site, layout: Layout, settings: FarmSection, wind: PointWi
     x, y = layout.points.x, layout.points.y
     if settings.turbulence is not None:
         return np.full(x.size, settings.turbulence)
+    for mast in site.masts:
+        if mast.record and mast.record.turbulence:  # the deviation is held as the speed changes
+            return mast.record.turbulence * mast.climate.mean_speed / wind.climate.mean_speed
     if wind.field is not None:
         return over_directions(turbulence(wind.field), wind.field, wind.climate)
     roughness = np.maximum(site.ground.terrain.roughness_at(x, y), WATER_ROUGHNESS)

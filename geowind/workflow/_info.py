@@ -15,8 +15,10 @@ from geowind.io._flow_files import is_flow, read_flow_result
 from geowind.io._flow_request import read_request
 from geowind.io._rasters import RasterFile
 from geowind.io._resources import is_resource
+from geowind.io._series import Clock, is_series, read_series
 from geowind.io._table import TABLE_SUFFIXES, find_table
 from geowind.io._text import suffix
+from geowind.io._times import DateOrder
 from geowind.io._turbines import CURVE_COLUMNS, read_turbine
 from geowind.io._vectors import Features, layer_names, read_vector
 from geowind.io._wake_exchange import read_wake_cases
@@ -31,7 +33,12 @@ from geowind.workflow._report import PathLike, Report, report
 
 
 def info(
-    file: PathLike, *, crs: str | None = None, band: int | None = None, scale: float | None = None
+    file: PathLike,
+    *,
+    crs: str | None = None,
+    band: int | None = None,
+    scale: float | None = None,
+    date_order: DateOrder | None = None,
 ) -> Report:
     """Describe any file that geowind reads. `kind` says what it is; the other keys depend on it."""
     path, audit = Path(file), Audit()
@@ -50,6 +57,8 @@ def info(
         count = len(next(iter(cases.speeds.values())))
         facts = {"job": cases.job, "cases": count, "turbines": list(cases.speeds)}
         audit.warn("The layout of wake exchange files is not verified against windPRO.")
+    elif kind == "series":
+        facts = _series(path, date_order, audit)
     elif kind == "turbine":
         facts = _turbine(path)
     elif len(names := layer_names(path)) > 1:
@@ -80,6 +89,8 @@ def kind_of(path: Path) -> str:
         return "flow field"
     if ending in (".wakereq", ".wakeres"):
         return "wake request" if ending == ".wakereq" else "wake result"
+    if path.is_file() and is_series(path):
+        return "series"
     if ending == ".flowrequest":
         return "flow request"
     if ending in ATLAS_SUFFIXES:
@@ -151,6 +162,28 @@ def _climate(path: Path) -> dict[str, Any]:
         "frequency_pct": 100 * climate.frequency,
         "weibull_a": climate.weibull_a,
         "weibull_k": climate.weibull_k,
+    }
+
+
+def _series(path: Path, date_order: DateOrder | None, audit: Audit) -> dict[str, Any]:
+    """With the stamps as the file has them, and before any screening."""
+    clock = Clock(stamp="start", date_order=date_order)
+    measured = read_series([path], clock, audit.note, audit.warn).measured
+    data = measured.data
+    return {
+        "records": len(data),
+        "start": data.index[0].isoformat(),
+        "end": data.index[-1].isoformat(),
+        "step_minutes": measured.step.total_seconds() / 60,
+        "columns": {
+            name: {
+                "quantity": each.quantity,
+                "height": each.height,
+                "mean": data[name].mean(),
+                "valid": data[name].count(),
+            }
+            for name, each in measured.channels.items()
+        },
     }
 
 

@@ -23,7 +23,7 @@ from geowind.site._wind import read_wind_file
 from geowind.workflow._info import kind_of
 from geowind.workflow._report import PathLike, Report, report
 
-_READ = {*VECTOR_SUFFIXES, ".tif", ".tiff", ".asc", ".grd", ".hgt", ".img", ".vrt", ".nc"}
+_READ = {*VECTOR_SUFFIXES, ".tif", ".tiff", ".asc", ".grd", ".hgt", ".img", ".vrt", ".nc", ".dat"}
 _READ |= {".tab", ".owc", ".omwc", ".lib", ".gwc", ".wrg", ".rsf", ".siteres", ".wtg", ".pow"}
 _HINTS = {
     "forest": r"canopy|forest|tree|\bchm?\b",
@@ -61,7 +61,7 @@ def init(folder: PathLike) -> Report:
         for role, options in roles.items():
             found[role].append({"path": name, **options})
         unused += [] if roles else [name]
-    for role in ("layout", "turbine", "forest", "roughness", "mast"):
+    for role in ("layout", "turbine", "forest", "roughness", "mast", "reference"):
         unused += [entry["path"] for entry in found[role][1:]]
         del found[role][1:]
     text = render(
@@ -86,6 +86,13 @@ def _roles(path: Path, folder: Path) -> dict[str, _Entry]:
     if kind == "wind climate":
         file = read_wind_file(Inputs(Path()), str(path))
         return {"wind": {"mast": True, "height": file.height, "placed": file.lonlat is not None}}
+    if kind == "series":
+        long = re.search("era|merra|ref", path.stem.lower())
+        return (
+            {"reference": {}}
+            if long
+            else {"wind": {"mast": True, "height": True, "placed": False, "series": True}}
+        )
     if kind != "layer":
         return {"wind": {"mast": False}} if kind in ("wind atlas", "resource") else {}
     words = re.sub(r"[^a-z0-9]+", " ", path.stem.lower())

@@ -10,6 +10,7 @@ import xarray as xr
 
 from geowind import __version__
 from geowind._paths import shipped
+from geowind.assessment._assessment import Uncertainty
 from geowind.site._objects import Points
 from geowind.site._schema import TrixSection
 from geowind.site._site import Site, load_site, site_file
@@ -102,12 +103,15 @@ def _wind(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
     weights = wind.predictor.weights(*map(np.array, site.grid.bounds.centre))
     for given, source, weight in zip(site.winds, wind.predictor.sources, weights, strict=True):
         atlas = wind.atlas(source)
-        row: dict[str, Any] = {"name": given.name, "kind": "mast" if given.is_mast else "atlas"}
+        kind = "mast" if given.is_mast else "mesoscale" if given.settings.mesoscale else "atlas"
+        row: dict[str, Any] = {"name": given.name, "kind": kind}
         if given.place:
             row |= {"x": source.x, "y": source.y}
-        if given.is_mast:
+        if kind != "atlas":
             products.atlases[given.name] = atlas
             row |= {"height": given.height, "mean_speed": given.climate.mean_speed}
+        if given.record:
+            row["series"] = given.record.facts()
         level = 100 * atlas.energy_level(wind.layer)
         rows.append(row | {"energy_level_pct": level, "weight_at_centre_pct": 100 * weight})
     several = len(site.masts) > 1
@@ -120,13 +124,39 @@ def _farm(site: Site, wind: SiteWind) -> dict[str, Any]:
     at_hubs = wind.at(site.layout.points, site.layout.hub_height)
     energy, farm = farm_summary(site, site.layout, site.settings.farm, at_hubs)
     assessment = assessment_summary(
-        site.settings, farm["gross_mwh"], energy.wake_loss, energy.sensitivity, site.audit
+        site.settings,
+        farm["gross_mwh"],
+        energy.wake_loss,
+        energy.sensitivity,
+        site.audit,
+        _long_term_lines(site, wind),
     )
     for turbine in farm["turbines"]:
         warnings = turbine.pop("warnings")
         turbine["p50_mwh"] = turbine["net_mwh"] * assessment["p50_mwh"] / farm["net_mwh"]
         turbine["warnings"] = warnings
     return {"farm": farm, "assessment": assessment}
+
+
+def _long_term_lines(site: Site, wind: SiteWind) -> list[Uncertainty]:
+    """The uncertainties of the long-term corrections, as the sources' weighted mean."""
+    if site.layout is None or not site.winds:
+        return []
+    weights = wind.predictor.weights(site.layout.points.x, site.layout.points.y).mean(axis=1)
+    found = [
+        (each.record.long_term["uncertainty_pct"], each.record.long_term["variability_pct"], weight)
+        for each, weight in zip(site.winds, weights + 1e-12, strict=True)
+        if each.record and each.record.long_term
+    ]
+    if not found:
+        return []
+    correction, variability, _ = np.average(found, axis=0, weights=np.array(found)[:, 2]) / 100
+    return [
+        Uncertainty("Long-term correction", "wind_data", correction),
+        Uncertainty(
+            "Year-to-year variability", "wind_data", variability, of_speed=True, annual=True
+        ),
+    ]
 
 
 def _maps(site: Site, wind: SiteWind | None, products: Products) -> dict[str, Any]:

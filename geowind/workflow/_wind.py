@@ -10,8 +10,9 @@ from geowind.climate._air import air_density_at
 from geowind.climate._climate import WindClimate, sector_centres
 from geowind.errors import InputError
 from geowind.flow._atlas import GeneralisedWind, WindAtlas
-from geowind.flow._boundary_layer import LOWEST_LATITUDE, BoundaryLayer, HeatFlux
+from geowind.flow._boundary_layer import HIGHEST_TESTED, LOWEST_LATITUDE, BoundaryLayer, HeatFlux
 from geowind.flow._field import FlowField
+from geowind.flow._model import Terrain
 from geowind.flow._validity import NEAR_EQUATOR, UNLIKE_RIX, Limit, limits_at
 from geowind.layers._grid import Bounds, Grid
 from geowind.resource._grid import ResourceGrid
@@ -19,6 +20,7 @@ from geowind.resource._prediction import Prediction, Predictor, RixRule, Source
 from geowind.site._audit import listing
 from geowind.site._objects import Points
 from geowind.site._roughness import FARMLAND
+from geowind.site._schema import CalibrationSection
 from geowind.site._site import Site
 from geowind.site._wind import Wind
 from geowind.terrain._rix import RixSettings, overall_rix, rix_at
@@ -67,14 +69,26 @@ def site_rix(site: Site, x: Array, y: Array) -> Array:
 
 
 def site_air_density(site: Site, altitude: Array) -> Array:
-    """At heights above sea level. The farm's temperature holds at its mean hub altitude."""
-    farm, layout = site.settings.farm, site.layout
-    if farm is None or layout is None:
-        return air_density_at(altitude)
-    if farm.air_density is not None:
+    """At heights above sea level."""
+    farm = site.settings.farm
+    if farm and farm.air_density is not None:
         return np.full(altitude.shape, farm.air_density)
-    hubs = ground_elevation(site, layout.points.x, layout.points.y) + layout.hub_height
-    return air_density_at(altitude, farm.temperature, float(hubs.mean()))
+    return air_density_at(altitude, *site_temperature(site) or ())
+
+
+def site_temperature(site: Site) -> tuple[float, float] | None:
+    """The mean temperature [C] and its altitude: the farm's setting, else a mast's own."""
+    farm, layout = site.settings.farm, site.layout
+    if farm and layout and farm.temperature is not None:
+        hubs = ground_elevation(site, layout.points.x, layout.points.y) + layout.hub_height
+        return farm.temperature, float(hubs.mean())
+    for mast in site.masts:
+        if mast.record and mast.record.temperature is not None:
+            x, y = (mast.place.x, mast.place.y) if mast.place else site.frame.centre
+            measured = mast.record.station.screened
+            height = measured.channels[measured.named("temperature")[0]].height or 2.0
+            return mast.record.temperature, float(ground_elevation(site, x, y)[0]) + height
+    return None
 
 
 def ground_elevation(site: Site, x: Array, y: Array) -> Array:
@@ -98,15 +112,15 @@ class SiteWind:
         if site.resource is not None:
             return
         self._check_flow_result()
+        self.source_fields: dict[str, FlowField] = {}
         flow, rix = site.settings.flow, site.settings.rix
         rule = RixRule(
             rix.correct, rix.alpha, rix.dead_band_pct / 100, rix.by_sector, rix.weights != "equal"
         )
         sources = [self._source(wind) for wind in site.winds]
         cap = flow.max_weight_pct / 100
-        self.predictor = Predictor(
-            sources, self.layer, sector_count(site), flow.weighting, cap, rule
-        )
+        weighting = flow.weighting or ("squared" if any(w.record for w in site.winds) else "linear")
+        self.predictor = Predictor(sources, self.layer, sector_count(site), weighting, cap, rule)
 
     def at(self, points: Points, heights: Array) -> PointWind:
         """The climate at points. Limits of the model that they pass go to the audit too."""
@@ -169,8 +183,7 @@ class SiteWind:
 
     def mast_place(self, wind: Wind) -> Points:
         """On flat, uniform ground a mast with no position stands at the centre."""
-        frame, centre = self.site.frame, np.array(self.site.grid.bounds.centre)
-        return wind.place or Points.at(f"wind {wind.name}", [wind.name], centre, frame.crs, frame)
+        return wind.place or self._centre(wind.name)
 
     def _source(self, wind: Wind) -> Source:
         place, settings, site = self.mast_place(wind), wind.settings, self.site
@@ -186,13 +199,55 @@ class SiteWind:
                 )
             rix = np.full(sector_count(site), (settings.rix_pct or 0) / 100)
             return Source(wind.name, atlas, x, y, rix, settings.weight)
-        field = self.field_at(place, np.array([wind.height]))
-        rix = site_rix(site, place.x, place.y)
-        if site.flow is None:
+        if wind.is_mast:
+            field, rix = (
+                self.field_at(place, np.array([wind.height])),
+                site_rix(site, place.x, place.y),
+            )
+        else:
+            field, rix = self._mesoscale_field(wind, place), np.zeros((sector_count(site), 1))
+        self.source_fields[wind.name] = field
+        if site.flow is None and wind.is_mast:
             overall = overall_rix(rix)
             self._report(place, limits_at(site.ground.terrain, field, overall), overall)
         generalised = GeneralisedWind.of(wind.wind, field, self.layer)
         return Source(wind.name, generalised, x, y, rix[:, 0], settings.weight)
+
+    def _mesoscale_field(self, wind: Wind, place: Points) -> FlowField:
+        """What a mesoscale model saw: its own hills and roughness, or flat ground like the site's.
+
+        Such a model has no internal boundary layers, so no roughness change is taken out.
+        """
+        site, mesoscale = self.site, wind.settings.mesoscale
+        known = site.layout.points.pick(0) if site.layout else self._centre(wind.name)
+        regional = self.field_at(
+            known, site.flow.heights[-1:] if site.flow else np.array([HIGHEST_TESTED])
+        )
+        own = (wind.own_ground or Terrain(0.0, FARMLAND)).flow_at(
+            place.x, place.y, wind.height, regional.directions
+        )
+        if np.isnan(own["speedup"]).any():
+            raise InputError(
+                f"wind {wind.name} is too low for its own roughness. Use a higher level."
+            )
+        data = own.data.assign(speedup=own.data["orographic_speedup"])
+        if not (mesoscale and mesoscale.roughness):
+            data = data.assign(
+                {
+                    n: data[n].copy(data=regional[n])
+                    for n in ("reference_roughness", "land_fraction")
+                }
+            )
+        if wind.settings.calibration == CalibrationSection():
+            site.audit.warn(
+                f"{wind.name} is model data that is not calibrated to a measurement. Such speeds "
+                "are often 10 % off."
+            )
+        return FlowField(data)
+
+    def _centre(self, name: str) -> Points:
+        frame, centre = self.site.frame, np.array(self.site.grid.bounds.centre)
+        return Points.at(f"wind {name}", [name], centre, frame.crs, frame)
 
     def _limits(self, field: FlowField, prediction: Prediction) -> list[Limit]:
         carried = np.full(field.heights.size, self._carried(field.heights))

@@ -4,13 +4,16 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import rasterio
 import shapely
+import xarray as xr
 from affine import Affine
 from matplotlib.cbook import get_sample_data
 from pyproj import Transformer
 from rasterio.warp import Resampling, reproject
 from scipy.ndimage import gaussian_filter, zoom
+from scipy.signal import lfilter
 
 HERE = Path(__file__).parent
 UTM = "EPSG:32616"
@@ -114,21 +117,48 @@ def layout_and_area(ground, transform):
     )
 
 
-def mast():
-    """A south-westerly wind of about 7 m/s."""
-    directions = np.radians(np.arange(12) * 30)
-    share = 1 + 2.2 * np.exp(2.5 * (np.cos(directions - np.radians(235)) - 1))
-    share += 0.6 * np.exp(3 * (np.cos(directions - np.radians(30)) - 1))
-    scale, shape = 5.6 + 0.95 * share, 1.95 + 0.15 * share
-    edges = np.arange(31)
-    bins = -1000 * np.diff(np.exp(-((edges[:, None] / scale) ** shape)), axis=0)
-    lines = ["Synthetic climate of the ridge sample", "0.0 0.0 100.0", "12 1.0 0.0"]
-    lines.append("    " + "".join(f"{value:8.2f}" for value in 100 * share / share.sum()))
-    lines += [
-        f"{edge:4.1f}" + "".join(f"{v:8.2f}" for v in row)
-        for edge, row in zip(edges[1:], bins, strict=True)
-    ]
-    (HERE / "mast.tab").write_text("\n".join([*lines, ""]))
+def drift(hours, memory):
+    """Noise of unit spread, hour by hour, that forgets over `memory` hours."""
+    values = lfilter([1], [1, -np.exp(-1 / memory)], RANDOM.normal(size=hours))
+    return values / values.std()
+
+
+def wind():
+    """Twelve years of a south-westerly reference, and a mast that measured the last of them."""
+    time = pd.date_range("2013-01-01", "2024-12-31 23:00", freq="h")
+    count, winter = len(time), np.cos(2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365.25)
+    years = 0.035 * RANDOM.normal(size=12)[time.year - 2013]
+    vector = 2.3 + 1.6j + 4.0 * (drift(count, 30) + 1j * drift(count, 30))
+    speed = np.abs(vector) * (1 + 0.12 * winter + years)
+    direction = np.degrees(np.arctan2(-vector.real, -vector.imag)) % 360
+    columns = {"speed_50m": (speed, 0.1), "direction_50m": (direction, 1.0)}
+    xr.Dataset({name: ("time", v) for name, (v, _) in columns.items()}, {"time": time}).to_netcdf(
+        HERE / "reference.nc",
+        encoding={"time": {"dtype": "int32", "zlib": True}}
+        | {
+            name: {"dtype": "int16", "scale_factor": step, "_FillValue": -1, "zlib": True}
+            for name, (_, step) in columns.items()
+        },
+    )
+
+    last = time.year == 2024
+    time, speed, direction, count = time[last], speed[last], direction[last], last.sum()
+    night = np.cos(2 * np.pi * (time.hour.to_numpy() - 7) / 24)  # the stamps are in UTC
+    gain = 1.18 + 0.06 * np.cos(np.radians(direction - 250)) + 0.03 * night
+    top = np.abs(gain * speed + 1.3 * drift(count, 4))
+    mast = {
+        "speed_100m": top,
+        "speed_100m_std": (0.25 + 0.1 * top) * np.exp(0.2 * drift(count, 2)),
+        "speed_60m": top * 0.6 ** (0.24 + 0.07 * night + 0.03 * drift(count, 3)),
+        "direction_98m": (direction + 4 + 10 * drift(count, 3)).round() % 360,
+    }
+    pd.DataFrame(mast, time).to_csv(
+        HERE / "mast.csv.gz",
+        index_label="time",
+        float_format="%.2f",
+        date_format="%Y-%m-%d %H:%M",
+        compression={"method": "gzip", "mtime": 0},
+    )
 
 
 def turbine():
@@ -150,5 +180,5 @@ def turbine():
 
 if __name__ == "__main__":
     layout_and_area(*cover_and_canopy(*elevation()))
-    mast()
+    wind()
     turbine()

@@ -109,7 +109,7 @@ def _layout(lines: list[str]) -> tuple[str, int, int] | None:
     for first, line in enumerate(lines[:_PREAMBLE]):
         delimiter = next((mark for mark in "\t;,|" if mark in line.strip()), " ")
         cells = _cells(line, delimiter)
-        dated = any(_DATE_CELL.match(cell) for cell in cells[:3])
+        dated = any(_DATE_CELL.match(cell) for cell in cells)
         if len(cells) < 2 or not (dated or re.fullmatch(r"(19|20)\d\d", cells[0])):
             continue
         headers = [
@@ -122,7 +122,7 @@ def _layout(lines: list[str]) -> tuple[str, int, int] | None:
         timed = [
             n
             for n in headers
-            if any(_TIME_NAMES.search(key(c)) for c in _cells(lines[n], delimiter)[:3])
+            if any(_TIME_NAMES.search(key(c)) for c in _cells(lines[n], delimiter))
         ]
         if timed or (headers and _DATE_CELL.match(cells[0])):
             return delimiter, (timed or headers)[0], first
@@ -207,6 +207,7 @@ def _numbers(
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(dtype=float), 0
     text = column.astype("string").str.strip().str.replace("\u2212", "-")
+    text = text.str.replace("(?<=\\d)[ \u00a0\u202f](?=\\d{3})", "", regex=True)
     commas = text.str.contains(r"\d,\d").fillna(False)
     if commas.any() and (text.str.contains(r"\d\.\d").any() or not decimal_comma):
         # Thousands separators or quoted decimals: the general reader decides, or refuses.
@@ -217,7 +218,7 @@ def _numbers(
         values = pd.to_numeric(text.str.replace(",", "."), errors="coerce").to_numpy(
             float, na_value=np.nan
         )
-    if np.isnan(values).all():
+    if np.isnan(values).all() and not text.str.fullmatch(r"[-+(\d][\d.,()%-]*").any():
         return None, 0
     blank = text.fillna("").str.upper().isin(["", "-", "NAN"]).to_numpy()
     return values, int((np.isnan(values) & ~blank).sum())

@@ -41,6 +41,15 @@ def test_dialects(tmp_path, name, options):
     assert_table(opened(write(tmp_path / name, TABLE, **options)))
 
 
+def test_the_time_may_stand_last_and_odd_numbers_are_not_lost_silently(tmp_path):
+    table, said = TABLE.assign(pressure="1 013,5", temperature="(3,5)", stamp=TABLE.index), []
+    table = table.rename(columns={"stamp": "time"})
+    measured = opened(write(tmp_path / "a.csv", table, sep=";", index=False), said=said)
+    assert_table(measured)
+    assert (measured.data.pressure == 1013.5).all()
+    assert mentions(said, "temperature are not numbers")
+
+
 def test_a_workbook(tmp_path):
     with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
         pd.DataFrame({"note": ["Read me"]}).to_excel(book, sheet_name="About")

@@ -15,7 +15,7 @@ from geowind.io._turbines import read_turbine
 from tests.flow.test_atlas import predict
 from tests.helpers import ROOT, ROSE, ROSE_MEAN, column, expected, reference, rms
 from tests.validation import flow_cases as cases
-from tests.validation import mast_cases
+from tests.validation import mast_cases, wake_cases
 from tests.validation.test_wakes import FOLDER, horns_rev
 
 DOCS = ROOT / "docs"
@@ -83,6 +83,37 @@ def draw(found: dict[str, Any]) -> None:
     save()
 
 
+def wake_models() -> list[dict[str, Any]]:
+    """Each model at Horns Rev: its year against PyWake's, and its row against the measured one."""
+    measured, pywake = wake_cases.table("measured_row_270").power_over_first, expected(FOLDER)
+    figure, rows = Figure(figsize=(8, 4), layout="constrained"), []
+    axes = figure.subplots()
+    axes.plot(range(1, 11), measured, "ko", label="measured")
+    for name, settings in (wake_cases.MODELS | {"ainslie": {"model": "ainslie"}}).items():
+        with tempfile.TemporaryDirectory() as folder:
+            farm = horns_rev(Path(folder), **settings)["farm"]
+        row, theirs = wake_cases.row_at_270(**settings), pywake["models"].get(name)
+        label = ", ".join(
+            [settings.get("model", "park2")]
+            + [f"{k} {v}" for k, v in settings.items() if k != "model"]
+        )
+        rows.append(
+            {
+                "label": label,
+                "loss": farm["wake_loss_pct"],
+                "against": theirs and farm["net_mwh"] / theirs["net_aep_mwh"] - 1,
+                "row": row[1:].mean(),
+                "error": rms(row[1:] - measured[1:]),
+            }
+        )
+        if "," not in label:
+            axes.plot(range(1, 11), row, label=label)
+    axes.set(xlabel="Turbine in the row", ylabel="Power over the first's", ylim=(0.3, 1.02))
+    figure.legend(loc="outside right")
+    figure.savefig(DOCS / "img" / "horns-rev-rows.png", dpi=90)
+    return rows
+
+
 def thin_air() -> float:
     """The density correction's energy over that of the maker's own table at 1.05 kg/m3."""
     v112 = read_turbine(reference("formats/data/vestas_v112_3mw.wtg")).turbine()
@@ -93,7 +124,7 @@ def thin_air() -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        farm, rix = horns_rev(Path(folder), 0.06), cases.canela_rix(Path(folder))
+        farm, rix = horns_rev(Path(folder)), cases.canela_rix(Path(folder))
     table, pywake, mast = cases.askervein(), expected(FOLDER)["models"]["park2"], predict().at(0)
     found = {
         "potential": [cases.potential_flow(shape) for shape in ("bell", "ridge")],
@@ -116,6 +147,7 @@ def main() -> None:
         "pywake": pywake["net_aep_mwh"],
         "turbines": column(farm, "net_mwh") / pywake["net_aep_per_turbine_mwh"] - 1,
         "thin_air": thin_air(),
+        "wake_models": wake_models(),
         "held_out": mast_cases.held_out(),
     }
     (DOCS / "img").mkdir(exist_ok=True)

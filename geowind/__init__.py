@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from geowind.workflow._scale import scale
     from geowind.workflow._terrain_commands import displacement, ora, rix, trix
     from geowind.workflow._view import view
+    from geowind.workflow._wake_request import wake_request
     from geowind.workflow._wind_data import wind_data
 
 __version__ = "0.1.0"
@@ -56,6 +57,7 @@ __all__ = [
     "scale",
     "trix",
     "view",
+    "wake_request",
     "wind_data",
 ]
 

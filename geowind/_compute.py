@@ -3,9 +3,10 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import cfunc, njit
 from numpy.typing import NDArray
 
 from geowind.errors import InputError
@@ -50,3 +51,9 @@ def in_threads(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> 
 def chunks(count: int, size: int) -> list[slice]:
     """Cut `count` items into slices of at most `size`."""
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+@cache
+def pointer(function: Callable[..., None], signature: str) -> Any:
+    """Compile a function that a kernel of another file takes as an argument, and may call."""
+    return cfunc(signature, cache=True, error_model="numpy")(function)

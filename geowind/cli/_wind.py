@@ -66,6 +66,12 @@ def flow(
     show(result, json)
 
 
+@commands.command(epilog="Example: geowind wakerequest my-site -o site.wakereq")
+def wakerequest(site: SitePath, output: Output, json: Json = False) -> None:
+    """Write a farm's flow cases for an outside wake model. Not verified against windPRO."""
+    show(geowind.wake_request(site, output=output), json)
+
+
 @commands.command(epilog="Example: geowind flowrequest my-site -o site.flowrequest")
 def flowrequest(
     site: SitePath,

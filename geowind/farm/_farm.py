@@ -1,21 +1,13 @@
-"""Turbines in their places."""
+"""Turbines in their places, and the curves that they can run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from geowind._compute import Array
-from geowind.farm._turbine import Curve, TurbineType
-
-
-class Curves(NamedTuple):
-    """The distinct curves of a farm by (curve, speed), and which one each turbine runs."""
-
-    power: Array
-    thrust: Array
-    row: Array
+from geowind._compute import Array, kernel
+from geowind.farm._turbine import SPEEDS, STEPS_PER_UNIT, TurbineType
 
 
 @dataclass(frozen=True)
@@ -33,19 +25,82 @@ class Farm:
     def radius(self) -> Array:
         return np.array([turbine.rotor_diameter / 2 for turbine in self.types])
 
-    @property
+    @cached_property
     def rated_power(self) -> Array:
         return np.array([turbine.rated_power for turbine in self.types])
 
     @cached_property
-    def curves(self) -> Curves:
-        rows: dict[tuple[int, float], int] = {}
-        curves: list[Curve] = []
-        index = []
-        for turbine, density in zip(self.types, np.round(self.air_density, 4), strict=True):
-            if (id(turbine), density) not in rows:
-                rows[id(turbine), density] = len(curves)
-                curves.append(turbine.curve(float(density)))
-            index.append(rows[id(turbine), density])
-        power, thrust = (np.array(part) for part in zip(*curves, strict=True))
-        return Curves(power, thrust, np.array(index))
+    def places(self) -> Array:
+        return np.array([self.x, self.y, self.hub_height, self.radius], dtype=float)
+
+    def separations(self, direction: float) -> tuple[Array, Array]:
+        """By (target, source), how far the first stands behind the second, and beside it [m]."""
+        sin, cos = np.sin(np.radians(direction)), np.cos(np.radians(direction))
+        east, north = self.x[:, None] - self.x, self.y[:, None] - self.y
+        return -east * sin - north * cos, east * cos - north * sin
+
+
+class Curves:
+    """Power [kW] and thrust by (row, speed).
+
+    Each of `kinds` has a row for each of the rising `densities`, and one for standing still.
+    The last row is for a turbine that is not there.
+    """
+
+    ABSENT = -1
+
+    def __init__(self, kinds: Sequence[TurbineType], densities: Array) -> None:
+        self.kinds, self._densities = list({id(kind): kind for kind in kinds}.values()), densities
+        rows: list[tuple[Array, Array]] = []
+        for kind in self.kinds:
+            rows += [kind.curve(float(density)) for density in densities]
+            rows.append((0 * SPEEDS, np.full(SPEEDS.size, kind.tables[0].stationary_thrust)))
+        rows.append((0 * SPEEDS, 0 * SPEEDS))
+        self.power, self.thrust = (np.array(part) for part in zip(*rows, strict=True))
+
+    def number(self, kinds: Sequence[TurbineType]) -> Array:
+        """The place of each in `kinds`, by (turbine, 1)."""
+        known = [id(kind) for kind in self.kinds]
+        return np.array([[known.index(id(kind))] for kind in kinds])
+
+    def row(self, kind: Array, density: Array) -> Array:
+        borders = (self._densities[1:] + self._densities[:-1]) / 2
+        return np.asarray(kind * (self._densities.size + 1) + np.searchsorted(borders, density))
+
+    def stopped(self, kind: Array) -> Array:
+        return np.asarray((kind + 1) * (self._densities.size + 1) - 1)
+
+    def power_at(self, row: Array, speed: Array, width: Array | None = None) -> Array:
+        """By (turbine, case). With a `width`, the mean over a bin, which has no jumps."""
+        row = np.array(np.broadcast_to(row, speed.shape), np.intp, order="C")
+        speed = np.ascontiguousarray(speed, dtype=float)
+        if width is None:
+            return _look_up(self.power, row, speed)
+        above, below = (_look_up(self._integrals, row, speed + s * width / 2) for s in (1, -1))
+        return np.asarray((above - below) / width)
+
+    def thrust_at(self, row: Array, speed: Array) -> Array:
+        return _look_up(self.thrust, np.ascontiguousarray(row), np.ascontiguousarray(speed))
+
+    @cached_property
+    def _integrals(self) -> Array:
+        return integrals(self.power)
+
+
+def integrals(power: Array) -> Array:
+    """Curves integrated up to each of `SPEEDS`. Cut-in and cut-out are steps, not ramps."""
+    left, right = power[:, :-1], power[:, 1:]
+    means = np.where((left == 0) | (right == 0), 0, (left + right) / 2)
+    return np.pad(np.cumsum(means, axis=1), ((0, 0), (1, 0))) / STEPS_PER_UNIT
+
+
+@kernel
+def _look_up(table: Array, row: Array, speed: Array) -> Array:
+    result = np.empty_like(speed)
+    for turbine in range(speed.shape[0]):
+        for case in range(speed.shape[1]):
+            step = min(max(speed[turbine, case] * STEPS_PER_UNIT, 0.0), table.shape[1] - 2)
+            own, below = row[turbine, case], int(step)
+            rise = table[own, below + 1] - table[own, below]
+            result[turbine, case] = table[own, below] + (step - below) * rise
+    return result

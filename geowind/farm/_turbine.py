@@ -1,7 +1,7 @@
 """Turbine types, and their power and thrust in the air of a site."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from geowind.constants import STANDARD_AIR_DENSITY
 STEPS_PER_UNIT = 100  # curves are resampled to every 0.01 m/s, so a look-up needs no search
 SPEEDS = np.arange(45 * STEPS_PER_UNIT + 1) / STEPS_PER_UNIT
 BETZ_LIMIT = 16 / 27
+DensityRule = Literal["variable", "iec"]
 
 
 class Curve(NamedTuple):
@@ -35,17 +36,18 @@ class PowerTable:
     air_density: float = STANDARD_AIR_DENSITY
     stationary_thrust: float = 0.0
 
-    def curve(self, air_density: float, *, stall: bool) -> Curve:
+    def curve(self, air_density: float, *, stall: bool, rule: DensityRule = "variable") -> Curve:
         """The table carried to another density, with rated power and cut-out left in place.
 
         For pitch control the speeds move by the density ratio to a power that rises from
         1/3 at 7.5 m/s to 2/3 at 12.5 m/s (Svenningsen 2010, with windpowerlib's break
-        points), and thrust moves with them. For stall control, power scales with density.
+        points), or by IEC 61400-12-1 stays 1/3. Thrust moves with them. For stall control,
+        power scales with density.
         """
-        ratio = self.air_density / air_density
+        ratio, highest_power = self.air_density / air_density, 1 / 3 if rule == "iec" else 2 / 3
 
         def moved(speeds: Array) -> Array:
-            exponent = 0 if stall else np.interp(speeds, [7.5, 12.5], [1 / 3, 2 / 3])
+            exponent = 0 if stall else np.interp(speeds, [7.5, 12.5], [1 / 3, highest_power])
             return np.asarray(speeds * ratio**exponent)
 
         start = moved(np.array(max(self.cut_in, self.speeds[0])))
@@ -66,18 +68,28 @@ class PowerTable:
 
 @dataclass(frozen=True)
 class TurbineType:
-    """A turbine model: one table for each air density. Lengths are in metres."""
+    """A turbine model: one table for each air density. Lengths are in metres.
+
+    `modes` has the tables of each of its modes, the normal one first.
+    """
 
     name: str
     rotor_diameter: float
     tables: tuple[PowerTable, ...]
     hub_height: float | None = None
     stall: bool = False
+    density_rule: DensityRule = "variable"
+    modes: tuple[tuple[PowerTable, ...], ...] = ()
+
+    @property
+    def standard(self) -> PowerTable:
+        """The table nearest the standard density."""
+        return self._nearest(STANDARD_AIR_DENSITY)
 
     @property
     def rated_power(self) -> float:
-        """[kW], at the table nearest the standard density."""
-        return float(self._nearest(STANDARD_AIR_DENSITY).power.max())
+        """[kW]"""
+        return float(self.standard.power.max())
 
     @property
     def rotor_area(self) -> float:
@@ -86,7 +98,7 @@ class TurbineType:
     @property
     def power_coefficient(self) -> float:
         """The largest share of the wind's power that the standard table takes."""
-        table = self._nearest(STANDARD_AIR_DENSITY)
+        table = self.standard
         moving = table.speeds > 0
         wind = table.air_density / 2 * self.rotor_area * table.speeds[moving] ** 3
         return float((1000 * table.power[moving] / wind).max())
@@ -96,7 +108,8 @@ class TurbineType:
         thinner = [t for t in self.tables if t.air_density < air_density]
         denser = [t for t in self.tables if t.air_density >= air_density]
         if not thinner or not denser:
-            return self._nearest(air_density).curve(air_density, stall=self.stall)
+            nearest = self._nearest(air_density)
+            return nearest.curve(air_density, stall=self.stall, rule=self.density_rule)
         low = max(thinner, key=lambda table: table.air_density)
         high = min(denser, key=lambda table: table.air_density)
         share = (air_density - low.air_density) / (high.air_density - low.air_density)

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
+
 from geowind.errors import OutputError
 
 _LIST = ".geowind-files"  # in a results folder: the files that geowind wrote there
@@ -76,6 +78,16 @@ def writing_folder(folder: Path) -> Iterator[Path]:
 def as_text(text: str) -> str:
     """A cell that no spreadsheet takes for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """As `write_csv`, for long tables that are mostly numbers."""
+    words = table.select_dtypes(exclude=["number", "datetime"])
+    plain = all(text.isascii() for name in words for text in words[name].unique())
+    table = table.assign(**{name: words[name].map(as_text) for name in words})
+    table.round(dict.fromkeys(table.select_dtypes(float), 3)).to_csv(
+        path, index=False, encoding="utf-8" if plain else "utf-8-sig"
+    )
 
 
 def write_csv(rows: Sequence[Mapping[str, object]], path: Path) -> None:

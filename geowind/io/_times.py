@@ -73,7 +73,7 @@ def parse_times(
 def to_utc(time: pd.DatetimeIndex, zone: str, fault: Fault) -> pd.DatetimeIndex:
     """From a clock that keeps `zone`: "UTC", an offset such as "+01:00", or "Europe/Berlin"."""
     # In the hour that autumn repeats, a stamp's first appearance is the one in summer time.
-    local = time.tz_localize(_zone(zone), ambiguous=~time.duplicated(), nonexistent="NaT")
+    local = time.tz_localize(time_zone(zone), ambiguous=~time.duplicated(), nonexistent="NaT")
     if local.hasnans:
         row = int(local.isna().argmax())
         raise fault(
@@ -84,7 +84,7 @@ def to_utc(time: pd.DatetimeIndex, zone: str, fault: Fault) -> pd.DatetimeIndex:
     return local.tz_convert(None)
 
 
-def _zone(name: str) -> tzinfo:
+def time_zone(name: str) -> tzinfo:
     if match := re.fullmatch(_OFFSET, name.strip().upper()):
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         if offset <= timedelta(hours=14):

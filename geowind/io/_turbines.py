@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -39,19 +40,22 @@ class TurbineFile:
     def turbine(
         self, rotor_diameter: float | None = None, cut_out: float | None = None
     ) -> TurbineType:
-        """The type, completed by settings. Of several modes at one density, the first runs."""
+        """The type, completed by settings. The nth table of a density belongs to mode n."""
         diameter = self.rotor_diameter or rotor_diameter
         if diameter is None:
             raise InputError(f"{self.path} gives no rotor diameter. Set rotor_diameter.")
-        tables = tuple({table.air_density: table for table in reversed(self.tables)}.values())
-        if cut_out is not None:
-            tables = tuple(replace(table, cut_out=cut_out) for table in tables)
-        elif not self.states_cut_out and tables[0].cut_out < _EARLIEST_CUT_OUT:
+        by_density: dict[float, list[PowerTable]] = {}
+        for table in self.tables:
+            own = replace(table, cut_out=cut_out or table.cut_out)
+            by_density.setdefault(table.air_density, []).append(own)
+        modes = tuple(tuple(filter(None, each)) for each in zip_longest(*by_density.values()))
+        tables = modes[0]
+        if cut_out is None and not self.states_cut_out and tables[0].cut_out < _EARLIEST_CUT_OUT:
             raise InputError(
                 f"{self.path}: the table ends at {tables[0].cut_out:g} m/s, before any usual "
                 "cut-out. Add the missing rows, or set cut_out to hold the last row up to it."
             )
-        turbine = TurbineType(self.name, diameter, tables, self.hub_height, self.stall)
+        turbine = TurbineType(self.name, diameter, tables, self.hub_height, self.stall, modes=modes)
         specific = 1000 * turbine.rated_power / turbine.rotor_area
         if not _SPECIFIC_POWER[0] < specific < _SPECIFIC_POWER[1]:
             raise InputError(

@@ -34,6 +34,11 @@ ATTRIBUTES = {
     "name": ("turbine", "turbine_name", "turbine_id", "wind_turbine_name", "wtg", "label", "id"),
     "type": ("turbine_type", "model"),
     "hub_height": ("hub", "hh", "hub_height_m"),
+    "rotor_diameter": ("diameter", "rotor_diameter_m"),
+    "role": (),
+    "mode": (),
+    "start_date": (),
+    "end_date": (),
     "height": ("h", "height_m", "tree_height", "canopy_height", "forest_height"),
     "porosity": (),
     "elevation": ("elev", "z", "contour", "altitude", "level"),
@@ -180,7 +185,7 @@ def _read_table(path: Path) -> gpd.GeoDataFrame:
         for row in np.flatnonzero(shapely.is_missing(shapes))[:1]:
             raise table.error(row, "the shape is not well-known text (WKT). Mend it.")
     result = gpd.GeoDataFrame(columns, geometry=shapes, crs=crs)
-    for name in {"hub_height", "height", "elevation"} & table.positions.keys():
+    for name in {"hub_height", "rotor_diameter", "height", "elevation"} & table.positions.keys():
         result[table.header(name)] = table.metres(name, optional=True)
     return result
 

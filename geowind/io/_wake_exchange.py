@@ -1,14 +1,20 @@
-"""Reading windPRO's `.wakereq` and `.wakeres`. The layout is a third party's, and not verified."""
+"""windPRO's `.wakereq` and `.wakeres`. The layout is a third party's, and not verified."""
 
+import hashlib
 import re
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
+import pandas as pd
 
+from geowind import __version__
 from geowind._compute import Array
 from geowind.errors import InputError
+from geowind.farm._farm import Farm
+from geowind.farm._turbine import SPEEDS
 from geowind.io._archive import member, reading_zip
 from geowind.io._text import decode, suffix
 from geowind.io._xml import find, number, parse_xml
@@ -32,6 +38,102 @@ class WakeCases:
     speeds: dict[str, Array]
     reference_height: float | None = None
     turbines: tuple[RequestedTurbine, ...] = ()
+
+
+@dataclass(frozen=True)
+class WakeRequest:
+    """`cases` has the reference's columns by their types, and `free` is by (turbine, case)."""
+
+    farm: Farm
+    elevation: Array
+    crs: str
+    cases: pd.DataFrame
+    free: Array
+
+    @property
+    def job(self) -> str:
+        """A digest of all that the wakes depend on, whatever the order of the layout."""
+        digest, farm = hashlib.sha256(), self.farm
+        for n in np.argsort(farm.names):
+            own = farm.places[:, n], self.elevation[n], self.thrust(n), self.free[n].mean()
+            digest.update(farm.names[n].encode())
+            digest.update((np.hstack([np.ravel(v) for v in own]).round(3) + 0.0).tobytes())
+        digest.update((self.cases.select_dtypes("number").round(2) + 0.0).to_numpy().tobytes())
+        return f"geowind-{digest.hexdigest()[:16]}"
+
+    def thrust(self, turbine: int) -> Array:
+        """Rows of a speed and its Ct, while the turbine runs in its own air."""
+        curve = self.farm.types[turbine].curve(self.farm.air_density[turbine])
+        first, last = np.flatnonzero(curve.power)[[0, -1]]
+        points = np.unique([first, *range(first + -first % 10, last, 10), last])
+        return np.column_stack([SPEEDS[points], curve.thrust[points]])
+
+
+def write_wake_request(request: WakeRequest, path: Path) -> None:
+    """Each turbine has a type of its own, since its thrust is corrected for its air."""
+    farm, root, members = request.farm, Element("WakeRequest"), {}
+
+    def add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
+        element = SubElement(parent, tag, {k: str(v) for k, v in attributes.items()})
+        element.text = None if text is None else str(text)
+        return element
+
+    job = add(root, "JobInfo")
+    add(job, "JobId", request.job)
+    add(job, "CoorSys", request.crs.removeprefix("EPSG:"), type="EPSG")
+    add(job, "ClientInformation", name="geowind", version=__version__, userName="")
+    add(add(root, "Farm"), "Scenarios", file="scenarios.csv")
+    x, y, height, _ = farm.places.mean(axis=1)
+    reference = add(root, "Reference", x=x, y=y, z=request.elevation.mean(), height=height)
+    for column in request.cases:
+        add(reference, "Parameter", col=column, type=column)
+    types, turbines = add(root, "TurbineTypes"), add(root, "Turbines")
+    for n, (name, kind) in enumerate(zip(farm.names, farm.types, strict=True)):
+        own, thrust = add(types, "TurbineType", id=f"type{n}"), request.thrust(n)
+        sizes = farm.hub_height[n], kind.rotor_diameter, thrust[0, 0], thrust[-1, 0]
+        for tag, size in zip(("HubHeight", "RotorDiameter", "CutIn", "CutOut"), sizes, strict=True):
+            add(own, tag, size)
+        add(
+            add(own, "Modes", defaultMode=0),
+            "Mode",
+            id=0,
+            ctFile=f"ct{n}.csv",
+            airDensity=farm.air_density[n],
+            stationaryThrustCoefficient=kind.tables[0].stationary_thrust,
+        )
+        members[f"ct{n}.csv"] = pd.DataFrame(thrust, columns=["speed", "ct"])
+        place = {"x": farm.x[n], "y": farm.y[n], "z": request.elevation[n]}
+        turbine = add(turbines, "Turbine", id=name, type=f"type{n}", **place)
+        add(turbine, "Parameter", col=f"ws{n}", type="windSpeed")
+    add(root, "CalculationConfigurations")
+    if "dateTime" in request.cases:
+        add(add(root, "Configuration"), "Setting", name="ScenariosMode", value="TimeVarying")
+    speeds = pd.DataFrame(request.free.T).add_prefix("ws")
+    members["scenarios.csv"] = pd.concat([request.cases, speeds], axis=1)
+    indent(root)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("WakeRequest.xml", tostring(root, "utf-8", xml_declaration=True))
+        for name, table in members.items():
+            archive.writestr(name, table.round(4).to_csv(sep=" ", index=False))
+
+
+def read_wake_result(path: Path, request: WakeRequest) -> Array:
+    """The waked speeds over the free ones, by (turbine, case), if it answers this request."""
+    result, cure = read_wake_cases(path), "Write a new request with geowind wakerequest."
+    if result.job.strip() != request.job:
+        raise InputError(
+            f"{path} answers another request than this site's: the turbines, their thrust or the "
+            f"wind have changed. {cure}"
+        )
+    for name, free in zip(request.farm.names, request.free, strict=True):
+        speed = result.speeds.get(name, np.empty(0))
+        if speed.shape != free.shape or not ((speed >= 0) & (speed <= 1.5 * free + 1)).all():
+            raise InputError(
+                f"{path} lacks a plausible speed of {name} in some of the {free.size} cases. "
+                "Have the wake program answer every row, in m/s."
+            )
+    speeds = np.array([result.speeds[name] for name in request.farm.names])
+    return np.asarray(speeds / np.maximum(request.free, 1e-9))
 
 
 def read_wake_cases(path: Path) -> WakeCases:

@@ -15,8 +15,10 @@ def headline(summary: dict[str, Any]) -> Facts:
             ("Turbines", f"{len(farm['turbines'])}, {farm['capacity_mw']:.4g} MW"),
             ("Gross AEP", _energy(farm["gross_mwh"])),
             ("Wake loss", f"{farm['wake_loss_pct']:.1f} %"),
-            ("Net of wakes", _energy(farm["net_mwh"])),
         ]
+        facts += [(rule["name"], f"{rule['loss_pct']:.2f} %") for rule in farm["curtailment"]]
+        net = "Net AEP" if farm["curtailment"] else "Net of wakes"
+        facts.append((net, _energy(farm["net_mwh"])))
     if assessment := summary.get("assessment"):
         facts.append(("All losses", f"{assessment['total_loss_pct']:.1f} %"))
         facts.append(("P50", _energy(assessment["p50_mwh"])))

@@ -18,7 +18,7 @@ from geowind.io._vectors import VECTOR_SUFFIXES, Features, read_vector
 from geowind.layers._frame import WGS84, Frame, centre_lonlat, crs_name, parse_crs, transform
 from geowind.layers._grid import Bounds
 from geowind.site._audit import Audit
-from geowind.site._schema import FileSpec
+from geowind.site._keys import FileSpec
 
 LayerFile = RasterFile | Features
 

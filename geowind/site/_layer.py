@@ -20,7 +20,8 @@ from geowind.layers._polygons import burn, drawn_lattice, overlaps
 from geowind.layers._warp import Lattice, warp
 from geowind.site._audit import listing
 from geowind.site._inputs import Inputs, LayerFile
-from geowind.site._schema import FileSpec, GriddedSpec
+from geowind.site._keys import FileSpec
+from geowind.site._schema import GriddedSpec
 
 VECTOR_CELL = 25.0  # m, for lines and polygons unless the layer sets a cell
 _COARSEST_TRACED, _FEW_CORNERS = 100.0, 40

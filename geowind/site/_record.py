@@ -7,7 +7,7 @@ import numpy as np
 
 from geowind.climate._calibration import Calibration
 from geowind.climate._climate import WindClimate
-from geowind.climate._series import WindSeries, group_means
+from geowind.climate._series import Measurements, WindSeries, group_means
 from geowind.climate._statistics import (
     coverage,
     histogram,
@@ -31,7 +31,7 @@ class Record:
     """`series` is lifted, long-term corrected and calibrated, as far as the settings ask.
 
     `turbulence` is the measured intensity at its height. `temperature` is the measured
-    mean [C], if there is a year of it.
+    mean [C], if there is a year of it. `weather` has the other channels on the series' dates.
     """
 
     station: Station
@@ -39,6 +39,7 @@ class Record:
     turbulence: float | None
     temperature: float | None
     long_term: dict[str, Any] | None
+    weather: Measurements
 
     def climate(self, sectors: int) -> WindClimate:
         return histogram(self.series, sectors, FINE_BIN).fitted()
@@ -62,7 +63,7 @@ def read_record(inputs: Inputs, settings: WindSection) -> Record:
     )
     require_directions(station)
     measured = series = station.lifted(settings.lift) if settings.lift else station.wind
-    name, long_term = station.path.name, None
+    name, long_term, weather = station.path.name, None, station.screened
     if settings.reference:
         reference = open_station(
             inputs, settings.reference, "reference", near=near or station.screened.lonlat
@@ -71,6 +72,7 @@ def read_record(inputs: Inputs, settings: WindSection) -> Record:
         pairing = paired(measured, reference.wind, reference.path.name)
         result = correct(pairing, settings.method, reference.path.name, inputs.audit)
         series, long_term = result.years, result.facts
+        weather = reference.screened if result.model.in_time else weather
         # The long series takes the measured deviation of its speed.
         typical = group_means(
             np.nan_to_num(measured.speed, nan=99).astype(int), measured.deviation, 40
@@ -91,6 +93,7 @@ def read_record(inputs: Inputs, settings: WindSection) -> Record:
         None if np.isnan(intensity) else intensity,
         _temperature(station),
         long_term,
+        weather,
     )
 
 

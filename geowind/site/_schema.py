@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from geowind.assessment._assessment import Loss, LossGroup, Uncertainty, UncertaintyGroup
 from geowind.climate._mcp import Method
@@ -10,55 +10,21 @@ from geowind.climate._shear import ShearLaw
 from geowind.constants import HOURS_PER_YEAR
 from geowind.flow._weights import Weighting
 from geowind.io._times import DateOrder
-
-Positive = Annotated[float, Field(gt=0)]
-NotNegative = Annotated[float, Field(ge=0)]
-Percent = Annotated[float, Field(ge=0, lt=100)]
-Height = Annotated[float, Field(gt=0, le=1000)]
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-def _as_table(value: Any) -> Any:
-    """A layer may be given as its path alone, or as the number that fills it."""
-    if isinstance(value, str | list):
-        return {"path": value}
-    return {"fill": value} if isinstance(value, int | float) else value
-
-
-def _as_tables(value: Any) -> Any:
-    return [_as_table(item) for item in _listed(value)]
-
-
-def _as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, int) else value
-
-
-def _lower(value: Any) -> Any:
-    return "_".join(value.lower().split()) if isinstance(value, str) else value
-
-
-def _one_or_more(kind: Any) -> BeforeValidator:
-    return BeforeValidator(_listed, json_schema_input_type=kind | list[kind])
-
-
-def _table_or_path(kind: Any) -> BeforeValidator:
-    return BeforeValidator(_as_table, json_schema_input_type=kind | str | list[str])
-
-
-def _layer_list(kind: Any) -> BeforeValidator:
-    one = kind | str | float
-    return BeforeValidator(_as_tables, json_schema_input_type=one | list[kind | str | float])
-
-
-Lower = BeforeValidator(_lower)
-Crs = Annotated[str | None, BeforeValidator(_as_text, json_schema_input_type=str | int)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+from geowind.site._farm_schema import FarmSection
+from geowind.site._keys import (
+    Crs,
+    FileSpec,
+    Height,
+    Lower,
+    NotNegative,
+    Percent,
+    Positive,
+    Section,
+    as_table,
+    layer_list,
+    one_or_more,
+    table_or_path,
+)
 
 
 class SiteSection(Section):
@@ -67,17 +33,11 @@ class SiteSection(Section):
     hours_per_year: Annotated[float, Field(ge=8000, le=8800)] = HOURS_PER_YEAR
 
 
-class FileSpec(Section):
-    path: Annotated[list[str], _one_or_more(str)] = []
-    crs: Crs = None
-    layer: str | None = None
-
-
 class GriddedSpec(FileSpec):
     band: Annotated[int, Field(ge=1)] | None = None
     field: str | None = None
     scale: Positive | None = None
-    nodata: Annotated[list[float] | None, _one_or_more(float)] = None
+    nodata: Annotated[list[float] | None, one_or_more(float)] = None
     cell: Positive | None = None
     fill: float | None = None
 
@@ -136,12 +96,12 @@ class ObstacleSpec(FileSpec):
 
 
 class LayersSection(Section):
-    elevation: Annotated[list[ElevationSpec], _layer_list(ElevationSpec)] = []
-    roughness: Annotated[list[RoughnessSpec], _layer_list(RoughnessSpec)] = []
-    forest: Annotated[ForestSpec | None, _table_or_path(ForestSpec)] = None
-    area: Annotated[list[AreaSpec], _layer_list(AreaSpec)] = []
-    exclusions: Annotated[list[AreaSpec], _layer_list(AreaSpec)] = []
-    obstacles: Annotated[list[ObstacleSpec], _layer_list(ObstacleSpec)] = []
+    elevation: Annotated[list[ElevationSpec], layer_list(ElevationSpec)] = []
+    roughness: Annotated[list[RoughnessSpec], layer_list(RoughnessSpec)] = []
+    forest: Annotated[ForestSpec | None, table_or_path(ForestSpec)] = None
+    area: Annotated[list[AreaSpec], layer_list(AreaSpec)] = []
+    exclusions: Annotated[list[AreaSpec], layer_list(AreaSpec)] = []
+    obstacles: Annotated[list[ObstacleSpec], layer_list(ObstacleSpec)] = []
 
 
 class DisplacementSection(Section):
@@ -162,7 +122,7 @@ class RixSection(Section):
 
 
 class TrixSection(Section):
-    references: Annotated[FileSpec | None, _table_or_path(FileSpec)] = None
+    references: Annotated[FileSpec | None, table_or_path(FileSpec)] = None
     horizontal_surcharge_pct: Percent | None = None
     vertical_surcharge_pct: Percent | None = None
     vertical_limit: Positive | None = None
@@ -182,7 +142,7 @@ class HeatFluxSection(Section):
 
 
 class FlowSection(Section):
-    result: Annotated[FileSpec | None, _table_or_path(FileSpec)] = None
+    result: Annotated[FileSpec | None, table_or_path(FileSpec)] = None
     sectors: Annotated[int, Field(ge=1, le=360)] | None = None
     weighting: Annotated[Weighting, Lower] | None = None
     max_weight_pct: Annotated[float, Field(gt=0, le=100)] = 100.0
@@ -232,8 +192,8 @@ class LiftSection(Section):
 
 
 class MesoscaleSection(Section):
-    elevation: Annotated[list[ElevationSpec], _layer_list(ElevationSpec)] = []
-    roughness: Annotated[list[RoughnessSpec], _layer_list(RoughnessSpec)] = []
+    elevation: Annotated[list[ElevationSpec], layer_list(ElevationSpec)] = []
+    roughness: Annotated[list[RoughnessSpec], layer_list(RoughnessSpec)] = []
 
 
 def _as_mesoscale(value: Any) -> Any:
@@ -246,7 +206,7 @@ class WindSection(SeriesSpec):
     y: float | None = None
     lon: Annotated[float, Field(ge=-180, le=360)] | None = None
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
-    position: Annotated[FileSpec | None, _table_or_path(FileSpec)] = None
+    position: Annotated[FileSpec | None, table_or_path(FileSpec)] = None
     crs: Crs = None
     height: Height | None = None
     north: Annotated[Literal["grid", "true"], Lower] = "grid"
@@ -255,7 +215,7 @@ class WindSection(SeriesSpec):
     rix_pct: Percent | None = None
     lift: LiftSection | None = None
     reference: Annotated[
-        SeriesSpec | None, BeforeValidator(_as_table, json_schema_input_type=SeriesSpec | str)
+        SeriesSpec | None, BeforeValidator(as_table, json_schema_input_type=SeriesSpec | str)
     ] = None
     method: Annotated[Method, Lower] = "speedsort"
     calibration: CalibrationSection = CalibrationSection()
@@ -274,7 +234,7 @@ class WindSection(SeriesSpec):
 
 
 class ResourceSection(Section):
-    heights: Annotated[list[Height], _one_or_more(float)] = []
+    heights: Annotated[list[Height], one_or_more(float)] = []
     resolution: Positive | None = None
     bounds: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
     turbine: str | None = None
@@ -285,30 +245,6 @@ class ResourceSection(Section):
         if self.bounds and (self.bounds[0] >= self.bounds[2] or self.bounds[1] >= self.bounds[3]):
             raise ValueError("give bounds as [west, south, east, north]")
         return self
-
-
-class WakeSection(Section):
-    model: Annotated[Literal["park2", "none"], Lower] = "park2"
-    decay: Annotated[float, Field(gt=0, le=0.5)] | None = None
-    decay_from_turbulence: bool = False
-
-    @model_validator(mode="after")
-    def _one_decay(self) -> Self:
-        if self.decay is not None and self.decay_from_turbulence:
-            raise ValueError("give decay or decay_from_turbulence, not both")
-        return self
-
-
-class FarmSection(Section):
-    layout: Annotated[FileSpec, _table_or_path(FileSpec)]
-    turbine: str | None = None
-    hub_height: Height | None = None
-    rotor_diameter: Positive | None = None
-    cut_out: Annotated[float, Field(ge=10, le=43)] | None = None
-    air_density: Annotated[float, Field(ge=0.6, le=1.6)] | None = None
-    temperature: Annotated[float, Field(ge=-50, le=45)] | None = None
-    turbulence: Annotated[float, Field(gt=0, le=0.5)] | None = None
-    wake: WakeSection = WakeSection()
 
 
 class LossSection(Section):
@@ -339,8 +275,8 @@ class UncertaintySection(Section):
 
 
 class Budget(Section):
-    losses: Annotated[list[LossSection], _one_or_more(LossSection)] = []
-    uncertainties: Annotated[list[UncertaintySection], _one_or_more(UncertaintySection)] = []
+    losses: Annotated[list[LossSection], one_or_more(LossSection)] = []
+    uncertainties: Annotated[list[UncertaintySection], one_or_more(UncertaintySection)] = []
 
 
 class Settings(Budget):
@@ -353,7 +289,7 @@ class Settings(Budget):
     rix: RixSection = RixSection()
     trix: TrixSection | None = None
     flow: FlowSection = FlowSection()
-    wind: Annotated[list[WindSection], _one_or_more(WindSection)] = []
+    wind: Annotated[list[WindSection], one_or_more(WindSection)] = []
     resource: ResourceSection | None = None
     farm: FarmSection | None = None
 

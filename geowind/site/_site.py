@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from geowind.errors import InputError
+from geowind.farm._curtailment import Rule
 from geowind.farm._turbine import TurbineType
 from geowind.flow._field import FlowField
 from geowind.io._flow_files import read_flow_result
@@ -20,6 +21,7 @@ from geowind.site._frame import choose_frame
 from geowind.site._ground import Ground, GroundLayers, require_above_forest, require_data
 from geowind.site._inputs import Inputs
 from geowind.site._objects import Points, read_area, read_points
+from geowind.site._rules import read_rules, require_series
 from geowind.site._schema import LayersSection, Settings
 from geowind.site._settings import read_settings
 from geowind.site._turbines import Layout, check_spacing, read_layout, read_type
@@ -54,6 +56,8 @@ class Site:
     resource: ResourceGrid | None
     flow: FlowField | None
     layout: Layout | None
+    rules: tuple[Rule, ...]
+    wake_result: Path | None
     references: Points | None
     map_turbine: TurbineType | None
 
@@ -112,6 +116,9 @@ def load_site(
     winds = [] if maps else [place_wind(inputs, wind, file, flat=flat) for wind, file in files]
     _check_names(winds)
     layout = read_layout(inputs, settings.farm, needs_types=bool(files)) if settings.farm else None
+    rules = read_rules(inputs, settings.farm, layout) if settings.farm and layout else ()
+    if settings.farm and files:
+        require_series(settings.farm, winds, layout)
     references = None
     if settings.trix and settings.trix.references:
         references, _ = read_points(inputs, settings.trix.references, "trix.references", "R")
@@ -138,7 +145,7 @@ def load_site(
     centre = Points.at("", ["the centre"], np.array(grid.bounds.centre), frame.crs, frame)
     layers.check_reach(ground, Points.joined("", objects or [centre], frame))
 
-    turbine = None
+    turbine, answer = None, settings.farm and settings.farm.wake.result
     if (section := settings.resource) and section.turbine:
         turbine = read_type(inputs, section.turbine, "resource.turbine", section.rotor_diameter)
     return Site(
@@ -155,8 +162,11 @@ def load_site(
         resource=resource,
         flow=flow,
         layout=layout,
+        rules=rules,
+        wake_result=inputs.folder / answer if answer else None,
         references=references,
-        map_turbine=turbine or (layout.types[0] if layout and layout.types else None),
+        map_turbine=turbine
+        or (layout.types[int(layout.counted.argmax())] if layout and layout.types else None),
     )
 
 

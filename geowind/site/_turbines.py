@@ -1,6 +1,6 @@
 """The farm's turbines: where they stand, how tall they are and of which type."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,42 +8,63 @@ from scipy.spatial import KDTree
 from geowind._compute import Array
 from geowind.errors import InputError
 from geowind.farm._turbine import BETZ_LIMIT, TurbineType
+from geowind.io._times import parse_times, to_utc
 from geowind.io._turbines import read_turbine
+from geowind.io._vectors import Features
 from geowind.site._audit import listing
+from geowind.site._farm_schema import FarmSection
 from geowind.site._inputs import Inputs
 from geowind.site._objects import Points, read_points
-from geowind.site._schema import FarmSection
 
+ROLES = "new", "existing", "neighbour"
 _TURBINE_SUFFIXES = ("", ".wtg", ".pow", ".csv", ".xlsx")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`types` is empty for a layout that comes without turbines, as for T-RIX alone."""
+    """`types` is empty for a layout that comes without turbines, as for T-RIX alone.
+
+    `role` is one of `ROLES`. `lives` has each turbine's first moment and its end, if any is dated.
+    """
 
     points: Points
     hub_height: Array
     types: tuple[TurbineType, ...]
+    role: Array
+    lives: Array | None = None
+
+    @property
+    def counted(self) -> Array:
+        return np.asarray(self.role != "neighbour")
 
 
 def read_layout(inputs: Inputs, farm: FarmSection, *, needs_types: bool) -> Layout:
     points, features = read_points(inputs, farm.layout, "farm.layout", "T")
     hub = np.nan_to_num(features.numbers("hub_height"), nan=farm.hub_height or np.nan)
+    spelt = [text.lower().replace("neighbor", "neighbour") for text in features.text("role")]
+    role = np.array([text or "new" for text in spelt])
+    points.require(np.isin(role, ROLES), "has an unknown role", f"Use {', '.join(ROLES)}.")
+    if (role == "neighbour").all():
+        raise InputError(f"{points.source} has only neighbours. Add the farm's own turbines.")
     if not needs_types:
-        return Layout(points, hub, ())
+        return Layout(points, hub, (), role)
     named = features.text("type")
     files = {name: _turbine_file(inputs, farm, name, len(set(named))) for name in set(named)}
-    kinds = {
-        file: read_type(inputs, file, "farm.turbine", farm.rotor_diameter, farm.cut_out)
-        for file in set(files.values())
-    }
-    for file, kind in kinds.items():
+    diameters = np.nan_to_num(features.numbers("rotor_diameter"), nan=farm.rotor_diameter or 0)
+    wanted = list(
+        zip([files[name] for name in named], diameters, features.text("mode"), strict=True)
+    )
+    kinds = {}
+    for file, diameter, mode in dict.fromkeys(wanted):
+        kind = read_type(inputs, file, "farm.turbine", diameter or None, farm.cut_out)
+        kind = replace(in_mode(kind, mode or "0"), density_rule=farm.power.density)
+        kinds[file, diameter, mode] = kind
         if farm.wake.model != "none" and len(points) > 1 and kind.tables[0].thrust is None:
             raise InputError(
                 f"{file} has no thrust coefficients, so wakes cannot be calculated. Add a ct "
                 'column, or set model = "none" under [farm.wake].'
             )
-    types = tuple(kinds[files[name]] for name in named)
+    types = tuple(kinds[each] for each in wanted)
     hub = np.where(np.isnan(hub), [kind.hub_height or np.nan for kind in types], hub)
     points.require(~np.isnan(hub), "has no hub height", "Set farm.hub_height.")
     radius = np.array([kind.rotor_diameter / 2 for kind in types])
@@ -52,7 +73,34 @@ def read_layout(inputs: Inputs, farm: FarmSection, *, needs_types: bool) -> Layo
         "has a hub height at which its rotor cannot turn",
         "Check hub_height and rotor_diameter, which are in metres.",
     )
-    return Layout(points, hub, types)
+    return Layout(points, hub, types, role, _lives(points, features, farm))
+
+
+def in_mode(kind: TurbineType, mode: str) -> TurbineType:
+    if not mode.isdecimal() or int(mode) >= len(kind.modes):
+        raise InputError(
+            f"{kind.name} has no mode {mode}. Its file has the modes 0 to {len(kind.modes) - 1}."
+        )
+    return replace(kind, tables=kind.modes[int(mode)])
+
+
+def _lives(points: Points, features: Features, farm: FarmSection) -> Array | None:
+    """From the start of `start_date` to the start of `end_date`, by the farm's clock."""
+    texts = features.text("start_date") + features.text("end_date")
+    dated = np.flatnonzero([bool(text) for text in texts])
+    if not dated.size:
+        return None
+
+    def fault(row: int, problem: str) -> InputError:
+        cure = "Write dates as 2024-12-31."
+        return points.error(dated[[row]] % len(points), f"has {problem.split('. ')[0]}", cure)
+
+    time, zoned = parse_times([texts[n] for n in dated], None, fault, regular=False)
+    lives = np.repeat(np.array(["1800", "2200"], "datetime64[s]"), len(points))
+    lives[dated] = time if zoned else to_utc(time, farm.timezone or "UTC", fault)
+    start, end = lives.reshape(2, -1)
+    points.require(start < end, "ends before it starts", "Mend its dates.")
+    return np.column_stack([start, end])
 
 
 def read_type(
@@ -65,8 +113,8 @@ def read_type(
             f"{file.path.name} gives a rotor diameter of {turbine.rotor_diameter:g} m, which is "
             f"used in place of the setting's {diameter:g} m."
         )
-    if len(turbine.tables) < len(file.tables):
-        inputs.audit.warn(f"{file.path.name} has several modes; the first at each density is used.")
+    if len(turbine.modes) > 1:
+        inputs.audit.note(f"{file.path.name} has {len(turbine.modes)} modes; 0 is the normal one.")
     if not 0.25 < turbine.power_coefficient < BETZ_LIMIT:
         inputs.audit.warn(
             f"{file.path.name}: the power coefficient peaks at {turbine.power_coefficient:.2f}; "

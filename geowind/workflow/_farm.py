@@ -1,55 +1,104 @@
-"""The farm step: gross and net energy of each turbine."""
+"""The farm step: gross and net energy of each turbine, and where the difference goes."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from geowind._compute import Array
-from geowind.constants import WATER_ROUGHNESS
 from geowind.errors import InputError
-from geowind.farm._energy import FarmYield, annual_yield
-from geowind.farm._farm import Farm
-from geowind.farm._park2 import DECAY, DECAY_PER_TURBULENCE, Park2
-from geowind.resource._parameters import over_directions, turbulence
-from geowind.site._schema import FarmSection
+from geowind.farm._added_turbulence import WOEHLER
+from geowind.farm._tally import Tally, tally
+from geowind.io._wake_exchange import read_wake_result
+from geowind.resource._parameters import over_directions
 from geowind.site._site import Site
-from geowind.site._turbines import Layout
-from geowind.workflow._wind import PointWind, site_air_density, site_temperature
+from geowind.workflow._farm_outputs import case_tables, series_tables, wake_layers
+from geowind.workflow._plant import SitePlant, site_plant
+from geowind.workflow._results import Products
+from geowind.workflow._wake_request import UNVERIFIED, request_of
+from geowind.workflow._wind import SiteWind
+
+_DESIGN_SPEED = 15  # m/s, at which IEC 61400-1 classes turbulence
 
 
-def farm_summary(
-    site: Site, layout: Layout, settings: FarmSection, wind: PointWind
-) -> tuple[FarmYield, dict[str, Any]]:
-    points, climate, hours = layout.points, wind.climate, site.settings.site.hours_per_year
-    density = site_air_density(site, wind.elevation + layout.hub_height)
-    if settings.air_density is None and site_temperature(site) is None:
-        site.audit.warn(
-            f"The air density, {density.mean():.3f} kg/m3, is the standard atmosphere's at this "
-            "altitude. Set farm.temperature or farm.air_density: each 3 C changes it by 1 %."
-        )
-    farm = Farm(points.names, points.x, points.y, layout.hub_height, layout.types, density)
-    intensity = _turbulence(site, layout, settings, wind)
-    wake = _wake_model(site, layout, settings, intensity)
-    energy = annual_yield(farm, climate, wake, hours)
-    gross, net = energy.gross.sum(axis=0), energy.net.sum(axis=0)
-    if not net.sum() > 0:
-        raise InputError("The turbines make no energy in this wind. Check the units of both.")
+def farm_summary(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
+    layout, settings, made = site.layout, site.settings.farm, site_plant(site, wind)
+    assert layout
+    assert settings
+    plant, counted, new = made.plant, layout.counted, layout.role == "new"
+    model = plant.wakes.describe() if plant.wakes else "none"
+    if site.wake_result:
+        plant = replace(plant, outside=read_wake_result(site.wake_result, request_of(site, made)))
+        model = f"an outside model's result, {site.wake_result.name}"
+        site.audit.warn(UNVERIFIED)
+    sums, totals = tally(plant, made.cases, counted, new)
+    to_mwh = site.settings.site.hours_per_year / 1000
+    own = sums.power[:, :, counted].sum(axis=(1, 2)) * to_mwh
+    gross, waked, net = own[[0, 1, -1]]
+    if not net > 0:
+        raise InputError("The turbines make no energy. Check the units, and any curtailment.")
+    rows, capacity = _turbines(site, made, sums, to_mwh), plant.farm.rated_power[counted].sum()
+    summary = {
+        "calculation": settings.calculation,
+        "gross_mwh": gross,
+        "net_mwh": net,
+        "wake_loss_pct": 100 * (1 - waked / gross),
+        "curtailment_pct": 100 * (waked - net) / gross,
+        "curtailment": [
+            {"name": rule.name, "loss_mwh": loss, "loss_pct": 100 * loss / gross}
+            for rule, loss in zip(plant.rules, -np.diff(own[1:]), strict=True)
+        ],
+        "capacity_mw": capacity / 1000,
+        "capacity_factor_pct": 100 * net / (capacity * to_mwh),
+        "sensitivity": sums.gain[counted].sum() * to_mwh / net,
+        "wake_model": model,
+        "power_curve": settings.power.model_dump(),
+        "turbines": [row for row, counts in zip(rows, counted, strict=True) if counts],
+    }
+    if not counted.all():
+        summary["neighbours"] = [row for row in rows if row["role"] == "neighbour"]
+    if plant.wakes and not counted.all():
+        summary["loss_by_neighbours_mwh"] = sums.alone[counted].sum() * to_mwh - net
+    if plant.wakes and not new.all():
+        caused = (sums.before - sums.power[-1].sum(axis=0)) * to_mwh
+        summary["loss_by_new_mwh"] = {
+            role: caused[layout.role == role].sum() for role in ("existing", "neighbour")
+        }
+    products.farm_tables |= case_tables(made, sums, counted, to_mwh)
+    if made.steps:
+        products.farm_tables |= series_tables(made.steps, totals, settings.timezone, to_mwh)
+        summary |= {"steps": made.cases.count}
+    if plant.wakes and settings.wake.maps and len(rows) > 1:
+        products.layers += wake_layers(made, settings.wake)
+    return summary
+
+
+def _turbines(site: Site, made: SitePlant, sums: Tally, to_mwh: float) -> list[dict[str, Any]]:
+    assert site.layout
+    farm, wind, climate, role = made.plant.farm, made.hubs, made.hubs.climate, site.layout.role
+    gross, waked, net = sums.power[[0, 1, -1]].sum(axis=1) * to_mwh
     weibull_a, weibull_k = climate.all_sector_weibull()
-    lift = np.zeros(len(points))
+    lift = np.zeros(len(role))
     if wind.field is not None:
         lift = over_directions(wind.field["displacement"], wind.field, climate)
+    gaps = np.hypot(*farm.separations(0)) + np.diag(np.full(len(role), np.inf))
+    share, load = sums.fatigue[:, :, _DESIGN_SPEED]
     columns = {
-        "name": points.names,
-        "x": points.x,
-        "y": points.y,
+        "name": farm.names,
+        "x": farm.x,
+        "y": farm.y,
         "elevation": wind.elevation,
-        "hub_height": layout.hub_height,
-        "type": [kind.name for kind in layout.types],
+        "hub_height": farm.hub_height,
+        "type": [kind.name for kind in farm.types],
+        "role": role.tolist(),
+        "spacing_diameters": gaps.min(axis=1) / (2 * farm.radius) if len(role) > 1 else [None],
         "mean_speed": climate.mean_speed,
+        "waked_speed": sums.speed,
         "weibull_a": weibull_a,
         "weibull_k": weibull_k,
-        "air_density": density,
-        "turbulence_pct": 100 * intensity,
+        "air_density": farm.air_density,
+        "turbulence_pct": 100 * made.turbulence,
+        "effective_turbulence_pct": 100 * np.abs(_ratio(load, share)) ** (1 / WOEHLER),
         "displacement_m": lift,
         "rix_pct": 100 * wind.prediction.rix,
         "delta_rix_pct": 100 * wind.prediction.delta_rix,
@@ -57,46 +106,15 @@ def farm_summary(
         * (climate.mean_speed / wind.prediction.uncorrected.mean_speed - 1),
         "gross_mwh": gross,
         "net_mwh": net,
-        "wake_loss_pct": 100 * (1 - net / np.maximum(gross, 1e-12)),
-        "warnings": wind.warnings,
+        "wake_loss_pct": 100 * np.nan_to_num(1 - _ratio(waked, gross)),
+        "curtailment_pct": 100 * np.nan_to_num(_ratio(waked - net, gross)),
     }
-    rows = zip(*columns.values(), strict=True)
-    return energy, {
-        "gross_mwh": gross.sum(),
-        "net_mwh": net.sum(),
-        "wake_loss_pct": 100 * energy.wake_loss,
-        "capacity_mw": farm.rated_power.sum() / 1000,
-        "capacity_factor_pct": 100 * 1000 * net.sum() / (farm.rated_power.sum() * hours),
-        "sensitivity": energy.sensitivity,
-        "wake_model": wake.describe() if wake else "none",
-        "turbines": [dict(zip(columns, row, strict=True)) for row in rows],
-    }
+    if (role != "new").any():
+        before = sums.before * to_mwh * (role != "new") * bool(made.plant.wakes)
+        columns["loss_by_new_pct"] = 100 * (1 - _ratio(net, before))
+    columns["warnings"] = wind.warnings
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _turbulence(site: Site, layout: Layout, settings: FarmSection, wind: PointWind) -> Array:
-    x, y = layout.points.x, layout.points.y
-    if settings.turbulence is not None:
-        return np.full(x.size, settings.turbulence)
-    for mast in site.masts:
-        if mast.record and mast.record.turbulence:  # the deviation is held as the speed changes
-            return mast.record.turbulence * mast.climate.mean_speed / wind.climate.mean_speed
-    if wind.field is not None:
-        return over_directions(turbulence(wind.field), wind.field, wind.climate)
-    roughness = np.maximum(site.ground.terrain.roughness_at(x, y), WATER_ROUGHNESS)
-    return np.asarray(1 / np.log(layout.hub_height / roughness))
-
-
-def _wake_model(
-    site: Site, layout: Layout, settings: FarmSection, intensity: Array
-) -> Park2 | None:
-    wake = settings.wake
-    if wake.model == "none":
-        return None
-    if wake.decay is not None:
-        return Park2(wake.decay)
-    roughness = site.ground.terrain.roughness_at(layout.points.x, layout.points.y)
-    where = "offshore" if np.median(roughness) <= WATER_ROUGHNESS * 1.001 else "onshore"
-    if wake.decay_from_turbulence:
-        return Park2(DECAY_PER_TURBULENCE[where] * float(intensity.mean()))
-    site.audit.note(f"The wake decay is PARK2's {where} default, {DECAY[where]:g}.")
-    return Park2(DECAY[where])
+def _ratio(part: Array, whole: Array) -> Array:
+    return np.asarray(part / np.where(whole > 0, whole, np.nan))

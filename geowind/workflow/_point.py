@@ -19,10 +19,11 @@ from geowind.flow._field import FlowField
 from geowind.flow._model import Terrain
 from geowind.flow._validity import NEAR_EQUATOR, limits_at
 from geowind.io._lookups import MAX_ROUGHNESS, read_roughness_rose
+from geowind.site._farm_schema import FarmSection
 from geowind.site._ground import require_above_forest
 from geowind.site._inputs import Inputs
 from geowind.site._objects import Points
-from geowind.site._schema import FarmSection, ResourceSection
+from geowind.site._schema import ResourceSection
 from geowind.site._settings import validated
 from geowind.site._site import load_site
 from geowind.site._turbines import read_type

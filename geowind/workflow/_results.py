@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 import xarray as xr
 
@@ -13,7 +14,7 @@ from geowind._compute import in_threads
 from geowind.flow._atlas import WindAtlas
 from geowind.io._atlases import write_atlas
 from geowind.io._container import NOT_VERIFIED
-from geowind.io._output import write_csv, writing_folder
+from geowind.io._output import write_csv, write_table, writing_folder
 from geowind.io._rasters import write_raster
 from geowind.io._resources import write_resource
 from geowind.io._vectors import shapes_table, write_vectors
@@ -32,6 +33,7 @@ class Products:
 
     layers: list[ResultLayer] = field(default_factory=list)
     resource: ResourceGrid | None = None
+    farm_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     atlases: dict[str, WindAtlas] = field(default_factory=dict)
 
 
@@ -55,6 +57,9 @@ def write_results(site: Site, summary: Report, products: Products, out: Path) ->
             write_atlas(atlas, folder / "atlas" / f"{name}.lib")
         if "farm" in summary:
             write_csv(summary["farm"]["turbines"], folder / "turbines.csv")
+            (folder / "farm").mkdir()
+        for name, table in products.farm_tables.items():
+            write_table(table, folder / "farm" / f"{name}.csv")
         markers, outlines = _markers(site, summary), _outlines(site)
         _write_geopackage(site, summary, markers, outlines, folder / "site.gpkg")
         elevation = site.ground.terrain.elevation
@@ -103,6 +108,9 @@ def _markers(site: Site, summary: Report) -> list[Marker]:
             markers += [
                 Marker(kind, *p) for p in zip(points.names, points.x, points.y, strict=True)
             ]
+    for row in summary.get("farm", {}).get("neighbours", []):
+        facts = [("Type", row["type"]), ("Loss by the new", f"{row['loss_by_new_pct'] or 0:.1f} %")]
+        markers.append(Marker("neighbour", row["name"], row["x"], row["y"], facts))
     for row in summary.get("wind", []):
         if row["kind"] == "mast" and "x" in row:
             facts = [

@@ -69,11 +69,13 @@ def run(
         summary |= _wind(loaded, wind, products)
     if wind and loaded.layout and loaded.settings.farm:
         tell("Wind and wakes at the turbines", 0.25)
-        summary |= _farm(loaded, wind)
+        summary |= _farm(loaded, wind, products)
     elif loaded.layout:
         loaded.audit.warn("There is no [[wind]], so the farm's energy is not calculated.")
     tell("Terrain and resource maps", 0.4)
+    wake_maps, products.layers = products.layers, []
     summary |= _maps(loaded, wind, products)
+    products.layers += wake_maps
     summary |= _terrain(loaded, products)
     tell("Writing the results", 0.8)
     summary = report(summary | {"audit": loaded.audit.as_dict(), "warnings": loaded.audit.warnings})
@@ -118,16 +120,13 @@ def _wind(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
     return {"wind": rows} | ({"crosscheck": cross_predictions(site, wind)} if several else {})
 
 
-def _farm(site: Site, wind: SiteWind) -> dict[str, Any]:
-    assert site.layout
-    assert site.settings.farm
-    at_hubs = wind.at(site.layout.points, site.layout.hub_height)
-    energy, farm = farm_summary(site, site.layout, site.settings.farm, at_hubs)
+def _farm(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
+    farm = farm_summary(site, wind, products)
     assessment = assessment_summary(
         site.settings,
         farm["gross_mwh"],
-        energy.wake_loss,
-        energy.sensitivity,
+        1 - farm["net_mwh"] / farm["gross_mwh"],
+        farm["sensitivity"],
         site.audit,
         _long_term_lines(site, wind),
     )

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geowind._compute import Array
 from geowind.climate._series import WindSeries, sector_of
 from geowind.climate._statistics import season_speed
 from geowind.errors import InputError
@@ -14,10 +13,10 @@ from geowind.flow._scaler import Scaler, blend
 from geowind.io._output import as_text, writing
 from geowind.io._series import write_series
 from geowind.site._objects import Points
-from geowind.site._site import Site, load_site
+from geowind.site._site import load_site
 from geowind.workflow._files import Point, checked_output
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._wind import SiteWind, site_rix
+from geowind.workflow._wind import PointWind, SiteWind, site_rix
 
 
 def scale(
@@ -43,9 +42,9 @@ def scale(
     else:
         raise InputError("Give --at with a --height of up to 1000 m, or a site with a farm.")
     rows, tables = [], []
-    for name, level, series in zip(
-        points.names, heights, carried(loaded, points, heights), strict=True
-    ):
+    wind = SiteWind(loaded)
+    each = carried(wind, wind.at(points, heights), points)
+    for name, level, series in zip(points.names, heights, each, strict=True):
         rows.append(
             {
                 "name": name,
@@ -62,10 +61,9 @@ def scale(
     return report({"points": rows, "notes": loaded.audit.notes, "warnings": loaded.audit.warnings})
 
 
-def carried(site: Site, points: Points, heights: Array) -> Iterator[WindSeries]:
+def carried(wind: SiteWind, there: PointWind, points: Points) -> Iterator[WindSeries]:
     """The series at each point in turn: every source scaled and RIX-corrected, and then blended."""
-    wind = SiteWind(site)
-    there, predictor = wind.at(points, heights), wind.predictor
+    site, predictor = wind.site, wind.predictor
     assert there.field is not None
     rix, weights = site_rix(site, points.x, points.y), predictor.weights(points.x, points.y)
     sources = [

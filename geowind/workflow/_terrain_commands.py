@@ -15,13 +15,13 @@ from geowind.site._elevation import elevation_layer
 from geowind.site._forest import TALLEST_FOREST, forest_layer, forest_types
 from geowind.site._ground import WANTED_REACH, require_data
 from geowind.site._inputs import Inputs
+from geowind.site._keys import FileSpec
 from geowind.site._layer import Layer
 from geowind.site._objects import Points, read_points
 from geowind.site._roughness import roughness_layer
 from geowind.site._schema import (
     DisplacementSection,
     ElevationSpec,
-    FileSpec,
     FlowSection,
     ForestSpec,
     RixSection,

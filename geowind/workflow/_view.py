@@ -23,8 +23,9 @@ from geowind.resource._grid import ResourceGrid
 from geowind.site._audit import Audit
 from geowind.site._elevation import elevation_layer
 from geowind.site._inputs import Inputs, no_crs, open_layer
+from geowind.site._keys import FileSpec
 from geowind.site._roughness import roughness_layer
-from geowind.site._schema import ElevationSpec, FileSpec, RoughnessSpec
+from geowind.site._schema import ElevationSpec, RoughnessSpec
 from geowind.workflow._files import checked_output
 from geowind.workflow._open import Opened, layers_of, open_layers, open_resource
 from geowind.workflow._report import PathLike, Report, report

@@ -6,28 +6,12 @@ from scipy.integrate import quad
 from scipy.stats import weibull_min
 
 from geowind.climate._climate import WindClimate
-from geowind.farm._energy import annual_yield, gross_energy
-from geowind.farm._farm import Farm
-from geowind.farm._park2 import Park2, overlap
-from geowind.farm._solver import waked_speeds
+from geowind.farm._energy import gross_energy
+from geowind.farm._solver import overlap
 from geowind.farm._turbine import SPEEDS, PowerTable, TurbineType
 from geowind.io._turbines import read_turbine
-from tests.helpers import ROSE, V80, reference
-
-TURBINE = read_turbine(V80).turbine(80)
-
-
-def farm_at(x, y, types=None, hub=70.0):
-    ones = np.ones(len(x))
-    names = tuple(map(str, range(len(x))))
-    return Farm(
-        names,
-        np.array(x, float),
-        np.array(y, float),
-        hub * ones,
-        types or (TURBINE,) * len(x),
-        1.225 * ones,
-    )
+from tests.farms import TURBINE, farm_at, solved, wakes, year
+from tests.helpers import ROSE, reference
 
 
 def everywhere(count, factors=1.0):
@@ -43,10 +27,10 @@ def test_a_row_worked_by_hand():
         - first * (40 / (40 + 0.06 * 1120)) ** 2
         - second * (1 - np.sqrt(1 - ct)) * (40 / 73.6) ** 2
     )
-    farm, free = farm_at([0, 560, 1120], [0, 0, 0]), np.full((3, 1), 8.0)
-    assert waked_speeds(farm, Park2(0.06), 270, free)[:, 0] == pytest.approx([8, second, third])
-    assert waked_speeds(farm, Park2(0.06), 90, free)[:, 0] == pytest.approx([third, second, 8])
-    assert (waked_speeds(farm_at([0, 70], [0, 0]), Park2(0.06), 180, free[:2]) == 8).all()
+    speeds = solved(farm_at([0, 560, 1120], [0, 0, 0]), wakes(), [270, 90], 8)[0]
+    assert speeds[:, 0] == pytest.approx([8, second, third])
+    assert speeds[:, 1] == pytest.approx([third, second, 8])
+    assert (solved(farm_at([0, 70], [0, 0]), wakes(), 180, 8)[0] == 8).all()
 
 
 @pytest.mark.parametrize(
@@ -78,39 +62,56 @@ def test_gross_energy_against_quadrature(factor):
         @ [sector(a, k) for a, k in zip(ROSE.weibull_a, ROSE.weibull_k, strict=True)]
     )
     climate = everywhere(2, [factor, 1.1])
-    farm = annual_yield(farm_at([0, 900], [0, 0], (turbine,) * 2), climate, None)
-    assert farm.gross.sum(axis=0)[0] == pytest.approx(exact, rel=2e-4)
+    farm = year(farm_at([0, 900], [0, 0], (turbine,) * 2), climate, None)
+    assert 8.766 * farm.power[0, :, 0].sum() == pytest.approx(exact, rel=2e-4)
     assert gross_energy(turbine, climate, np.array(1.225))[0] == pytest.approx(exact, rel=2e-4)
 
 
 def test_sensitivity_is_the_change_that_faster_wind_makes():
-    farm, wake = farm_at([0, 400, 800], [0, 100, -50]), Park2(0.09)
-    base, low, high = (annual_yield(farm, everywhere(3, f), wake) for f in (1, 0.99, 1.01))
-    assert base.sensitivity == pytest.approx(
-        (high.net.sum() - low.net.sum()) / base.net.sum() / 0.02
-    )
+    farm = farm_at([0, 400, 800], [0, 100, -50])
+    base, low, high = (year(farm, everywhere(3, f), wakes()) for f in (1, 0.99, 1.01))
+    assert base.gain.sum() == pytest.approx((high.power[-1] - low.power[-1]).sum() / 0.02)
 
 
-def test_shuffling_turbines_changes_nothing():
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *({"model": name} for name in ("park1", "turbopark", "gaussian", "larsen", "ainslie")),
+        {"model": "no2005", "decay_by_row": [-0.3, 1.4], "linear_weight": 0.35},
+        {"blockage": "self_similar"},
+    ],
+)
+def test_shuffling_turbines_changes_nothing(settings):
     random = np.random.default_rng(3)
     x, y, factors = *random.uniform(0, 2500, (2, 12)), random.uniform(0.9, 1.1, 12)
-    types = np.array([TURBINE, replace(TURBINE, rotor_diameter=110)] * 6)
-    order = random.permutation(12)
-    first = annual_yield(farm_at(x, y, tuple(types)), everywhere(12, factors), Park2(0.07))
-    second = annual_yield(
-        farm_at(x[order], y[order], tuple(types[order])),
-        everywhere(12, factors[order]),
-        Park2(0.07),
+    types, hubs = (
+        np.array([TURBINE, replace(TURBINE, rotor_diameter=110)] * 6),
+        60 + 2 * np.arange(12),
     )
-    assert second.net == pytest.approx(first.net[:, order], rel=1e-10)
-    assert first.wake_loss > 0.02
+    order = random.permutation(12)
+    first, second = (
+        year(
+            farm_at(x[o], y[o], tuple(types[o]), hubs[o]),
+            everywhere(12, factors[o]),
+            wakes(**settings),
+        )
+        for o in (slice(None), order)
+    )
+    assert second.power == pytest.approx(first.power[..., order], rel=1e-10)
+    assert first.power[1].sum() < 0.98 * first.power[0].sum()
 
 
 def test_only_the_downwind_turbine_loses():
     westerly = WindClimate(np.eye(12)[:, [9, 9]], np.full((12, 2), 8.0), np.full((12, 2), 2.0))
-    energy = annual_yield(farm_at([0, 500], [0, 0]), westerly, Park2(0.06))
-    assert energy.net[9, 0] == pytest.approx(energy.gross[9, 0])
-    assert energy.net[9, 1] < 0.9 * energy.gross[9, 1]
+    gross, net = year(farm_at([0, 500], [0, 0]), westerly, wakes()).power[:, 9]
+    assert net[0] == pytest.approx(gross[0])
+    assert net[1] < 0.9 * gross[1]
+
+
+def test_thin_air_by_iec():
+    curve = replace(TURBINE, density_rule="iec").curve(1.10).power
+    power = np.interp([6, 8, 10, 12, 14], SPEEDS, curve)
+    assert power == pytest.approx([254.9, 629.5, 1219.4, 1779.3, 1973.2], abs=0.06)
 
 
 def test_thin_air_by_the_variable_exponent():
@@ -123,7 +124,8 @@ def test_thinner_air_never_gives_more_power_and_keeps_rated_power_and_cut_out():
     storm = PowerTable(
         np.array([3.0, 8, 12, 20, 28]), np.array([20.0, 1200, 3000, 3000, 900]), None, 3, 28
     )
-    for turbine in TURBINE, TurbineType("storm control", 120, (storm,)):
+    iec = replace(TURBINE, density_rule="iec")
+    for turbine in TURBINE, iec, TurbineType("storm control", 120, (storm,)):
         curves = np.array([turbine.curve(density).power for density in (0.95, 1.1, 1.225, 1.3)])
         assert (np.diff(curves, axis=0) > -1e-9).all()
         assert curves.max(axis=1) == pytest.approx(turbine.rated_power)

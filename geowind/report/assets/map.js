@@ -3,7 +3,7 @@
 const TILE = 256;
 const HALF_GLOBE = Math.PI * 6378137;
 const MOST_LABELS = 40;
-const MARKER_COLOURS = { turbine: "#ffffff", mast: "#e4402a", reference: "#8a96a3", point: "#ffffff" };
+const MARKER_COLOURS = { turbine: "#ffffff", mast: "#e4402a", reference: "#8a96a3", neighbour: "#5b6570", point: "#ffffff" };
 const OUTLINE_STYLES = {
   area: { color: "#1d2733", weight: 1.5, fill: false },
   exclusions: { color: "#c0392b", weight: 1, dashArray: "4 3", fillOpacity: 0.1 },

@@ -1,0 +1,67 @@
+"""Power in a wind that is more turbulent, sheared or veered than the curve's own."""
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.special import ndtr
+
+from geowind._compute import Array
+from geowind.constants import STANDARD_AIR_DENSITY
+from geowind.farm._turbine import SPEEDS, TurbineType
+
+_STEP, _LEVEL_STEP = 0.1, 0.01  # m/s; of turbulence
+_GRID = np.arange(0, 45.05, _STEP)
+_LEVELS = np.arange(51) * _LEVEL_STEP
+
+
+class TurbulenceCorrection:
+    """IEC 61400-12-1, annex M, as the Power Curve Working Group's code has it.
+
+    The curve is taken back to a steady wind, and then averaged over normal gusts again.
+    """
+
+    def __init__(self, turbine: TurbineType, reference: float) -> None:
+        # Held at its highest: cut-out and storm control go by the mean speed alone.
+        curve = np.maximum.accumulate(turbine.curve(STANDARD_AIR_DENSITY).power)
+        given, gusts = np.interp(_GRID, SPEEDS, curve), _gusts(reference)
+        rows = np.unique(np.rint(turbine.standard.speeds / _STEP).astype(int))
+        wanted = _marks(given, rows)
+        marks = wanted
+        for _ in range(10):
+            rated, cut_in, cubic = marks
+            ideal = np.minimum(rated, cubic * _GRID**3) * (cut_in < _GRID - 1e-9)
+            miss = _marks(gusts @ ideal, rows) - wanted
+            if (np.abs(miss) <= [0.001 * wanted[0], 0.5, 0.02 * wanted[2]]).all():
+                break
+            marks = marks - miss
+        steady = np.interp(_GRID, _GRID[rows], (given - gusts @ ideal + ideal)[rows], left=0)
+        self._table = np.array([_gusts(level) @ steady for level in _LEVELS]) - gusts @ steady
+
+    def change(self, speed: Array, turbulence: Array, density: Array) -> Array:
+        """What to add to the power [kW]."""
+        normalised = speed * np.cbrt(density / STANDARD_AIR_DENSITY)
+        index = [turbulence / _LEVEL_STEP, normalised / _STEP]
+        return np.asarray(map_coordinates(self._table, index, order=1, mode="nearest"))
+
+
+def _gusts(turbulence: float) -> Array:
+    """By (mean speed, speed), the share of a period's time."""
+    edges = np.concatenate([[-np.inf], _GRID[:-1] + _STEP / 2, [np.inf]])
+    mean = _GRID[:, None]
+    return np.diff(ndtr((edges - mean) / np.maximum(turbulence * mean, 1e-9)))
+
+
+def _marks(power: Array, rows: Array) -> Array:
+    """At the table's speeds: rated power, cut-in, and the most power over the speed cubed."""
+    rows = rows[(power[rows] >= 0.001 * power[rows].max()) & (rows > 0)]
+    return np.array([power[rows].max(), _GRID[rows[0]], (power[rows] / _GRID[rows] ** 3).max()])
+
+
+def rotor_equivalent(hub_height: Array, radius: Array, shear: Array, veer: float) -> Array:
+    """The speed that carries the rotor's energy, over that at the hub (IEC 61400-12-1).
+
+    `shear` is the exponent of the power law, and `veer` is in degrees a metre.
+    """
+    angle = (np.arange(100)[:, None] + 0.5) * np.pi / 100
+    z, area = radius * np.cos(angle), np.sin(angle) ** 2
+    speed = (1 + z / hub_height) ** shear * np.cos(np.radians(veer * z))
+    return np.asarray(np.cbrt((area * speed**3).sum(axis=0) / area.sum()))

@@ -1,0 +1,149 @@
+"""The keys of `[farm]`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geowind.farm._blockage import BlockageModel
+from geowind.farm._turbine import DensityRule
+from geowind.site._keys import (
+    FileSpec,
+    Height,
+    Lower,
+    NotNegative,
+    Positive,
+    Section,
+    one_or_more,
+    table_or_path,
+)
+
+ModelName = Literal[
+    "park2",
+    "park1",
+    "jensen",
+    "no2005",
+    "turbopark",
+    "gaussian",
+    "gaussian_iea37",
+    "larsen",
+    "ainslie",
+    "none",
+]
+Two = Field(min_length=2, max_length=2)
+Pair = Annotated[list[float], Two]
+Bearing = Annotated[float, Field(ge=0, le=360)]
+Hours = Annotated[float, Field(ge=0, le=24)]
+Turbulence = Annotated[float, Field(gt=0, le=0.5)]
+Decays = Annotated[list[Annotated[float, Field(gt=0, le=0.5)]], Field(min_length=1)]
+Day = Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$")]
+
+_WITH_DECAY = "park2", "park1", "jensen", "no2005", "gaussian", "gaussian_iea37"
+_OWN_KEYS = {
+    "decay": _WITH_DECAY,
+    "decay_from_turbulence": _WITH_DECAY,
+    "decay_by_row": ("no2005",),
+    "linear_weight": ("no2005",),
+    "mirror": ("jensen", "no2005"),
+}
+
+
+class WakeSection(Section):
+    model: Annotated[ModelName, Lower] = "park2"
+    decay: Annotated[Decays, one_or_more(float)] | None = None
+    decay_from_turbulence: bool | Pair = False
+    decay_by_row: Pair | None = None
+    linear_weight: Annotated[float, Field(ge=0, le=1)] = 0.0
+    mirror: bool | None = None
+    deep_array: bool | Annotated[list[Annotated[float, Field(gt=0, le=2)]], Two] | None = None
+    blockage: Annotated[BlockageModel, Lower] | None = None
+    blockage_speed_up: bool = True
+    result: str | None = None
+    maps: bool = True
+    map_direction: Bearing | None = None
+    map_speed: Annotated[float, Field(gt=0, le=40)] = 8.0
+
+    @model_validator(mode="after")
+    def _fits_the_model(self) -> Self:
+        if self.decay is not None and self.decay_from_turbulence:
+            raise ValueError("give decay or decay_from_turbulence, not both")
+        for key, models in _OWN_KEYS.items():
+            if key in self.model_fields_set and self.model not in (*models, "none"):
+                raise ValueError(f"{key} means nothing to {self.model}; remove it")
+        if self.result and self.model_fields_set != {"result"}:
+            raise ValueError("result takes the place of a model; remove the other keys")
+        if self.model == "none" and (self.blockage or self.deep_array):
+            raise ValueError("blockage and deep_array need a wake model")
+        if isinstance(self.deep_array, list) and self.deep_array[0] >= self.deep_array[1]:
+            raise ValueError("deep_array is the background's roughness, then the farm's higher one")
+        slope, first = self.decay_by_row or (0, 1)
+        if min(first, first + 1.61 * slope) <= 0:
+            raise ValueError("decay_by_row must keep the decay above 0 up to the fifth turbine")
+        return self
+
+
+class PowerSection(Section):
+    density: Annotated[DensityRule, Lower] = "variable"
+    reference_turbulence: Turbulence | None = None
+    rotor_equivalent: bool = False
+    shear: Annotated[float, Field(ge=-0.2, le=0.8)] | None = None
+    reference_shear: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    veer: Annotated[float, Field(ge=-0.3, le=0.3)] = 0.0
+
+    @model_validator(mode="after")
+    def _is_used(self) -> Self:
+        if (
+            self.model_fields_set & {"shear", "reference_shear", "veer"}
+            and not self.rotor_equivalent
+        ):
+            raise ValueError("shear and veer act only with rotor_equivalent = true")
+        return self
+
+
+class RuleSection(Section):
+    name: str
+    turbines: Annotated[list[str], Field(min_length=1), one_or_more(str)] | None = None
+    speed: Annotated[list[NotNegative], Two] | None = None
+    direction: Annotated[list[Bearing], Two] | None = None
+    temperature: Pair | None = None
+    dates: Annotated[list[Day], Two] | None = None
+    hours: Annotated[list[Hours], Two] | Literal["day", "evening", "night"] | None = None
+    sun: Annotated[Literal["up", "down"], Lower] | None = None
+    before_sunset: Annotated[float, Field(ge=0, le=4)] = 0.0
+    after_sunrise: Annotated[float, Field(ge=0, le=4)] = 0.0
+    mode: Annotated[int, Field(ge=0)] | str | None = None
+    max_kw: Positive | None = None
+    derating: Annotated[list[Pair], Field(min_length=2)] | None = None
+    grid_limit_mw: Positive | None = None
+
+    @model_validator(mode="after")
+    def _is_clear(self) -> Self:
+        actions = self.model_fields_set & {"mode", "max_kw", "derating", "grid_limit_mw"}
+        if len(actions) > 1:
+            raise ValueError(f"give one of {' and '.join(sorted(actions))}")
+        for key in ("speed", "temperature"):
+            if (span := getattr(self, key)) and span[0] >= span[1]:
+                raise ValueError(f"{key} must be a lower and then a higher value")
+        for key in ("direction", "hours"):
+            if isinstance(span := getattr(self, key), list) and span[0] == span[1]:
+                raise ValueError(f"{key} needs two different values")
+        if (self.before_sunset or self.after_sunrise) and not self.sun:
+            raise ValueError("before_sunset and after_sunrise need sun")
+        if any(not -60 < celsius < 70 or kw < 0 for celsius, kw in self.derating or ()):
+            raise ValueError("derating is pairs of a temperature in C and a power in kW")
+        return self
+
+
+class FarmSection(Section):
+    layout: Annotated[FileSpec, table_or_path(FileSpec)]
+    turbine: str | None = None
+    hub_height: Height | None = None
+    rotor_diameter: Positive | None = None
+    cut_out: Annotated[float, Field(ge=10, le=43)] | None = None
+    air_density: Annotated[float, Field(ge=0.6, le=1.6)] | None = None
+    temperature: Annotated[float, Field(ge=-50, le=45)] | None = None
+    turbulence: Turbulence | None = None
+    calculation: Annotated[Literal["statistics", "time_series"], Lower] = "statistics"
+    timezone: str | None = None
+    wake: WakeSection = WakeSection()
+    power: PowerSection = PowerSection()
+    curtailment: Annotated[list[RuleSection], one_or_more(RuleSection)] = []

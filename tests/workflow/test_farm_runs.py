@@ -66,7 +66,8 @@ def wtg(path, standstill=0.0):
     tables = [
         f'<PerformanceTable AirDensity="1.225" StationaryThrustCoEfficient="{standstill}">'
         + "".join(
-            f'<DataPoint WindSpeed="{u}" PowerOutput="{1000 * kw * f}" ThrustCoEfficient="{ct * f}"/>'
+            f'<DataPoint WindSpeed="{u}" PowerOutput="{1000 * kw * f}" '
+            f'ThrustCoEfficient="{ct * f}"/>'
             for u, kw, ct in rows
         )
         + "</PerformanceTable>"

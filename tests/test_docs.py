@@ -36,7 +36,9 @@ def test_the_site_file_example(tmp_path):
 
 
 def test_the_assessment_example(tmp_path):
-    (tmp_path / "a.toml").write_text(example("docs/farm.md", "toml"))
+    (tmp_path / "a.toml").write_text(
+        text("docs/assessment.md").split("```toml")[-1].split("```")[0]
+    )
     p50 = geowind.assess(tmp_path / "a.toml")["assessment"]["p50_mwh"]
     assert p50 == pytest.approx(372_720 * (1 - 0.0701) * 0.97)
 

@@ -1,10 +1,17 @@
-"""From gross energy to P50, and from the uncertainty budget to other exceedance levels."""
+"""From gross energy to P50, and from the uncertainty budget to other exceedance levels.
+
+Every array is by turbine. A farm that is known only as a whole is one turbine.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
+
+from geowind._compute import Array
 
 LossGroup = Literal[
     "wake",
@@ -16,65 +23,68 @@ LossGroup = Literal[
     "other",
 ]
 UncertaintyGroup = Literal["wind_data", "wind_model", "power_conversion", "bias", "loss"]
+Source = Literal["entered", "calculated", "calculated with defaults"]
 
 LEVELS = (50, 75, 84, 90, 95, 99)
 YEARS = (1, 5, 10, 20)
 
 
 @dataclass(frozen=True)
-class Loss:
-    """A share of the energy that is left after all other losses."""
+class Line:
+    """A bias, a loss or a standard deviation, as a share of the energy.
 
-    name: str
-    group: LossGroup
-    fraction: float
-
-
-@dataclass(frozen=True)
-class Uncertainty:
-    """A standard deviation, as a share of the energy or, with `of_speed`, of the wind speed.
-
-    An `annual` one is the spread between years, and averages out over a longer period.
+    A loss is a share of what is left after those before it. An `annual` uncertainty is the
+    spread between years, and averages out over a longer period.
     """
 
     name: str
-    group: UncertaintyGroup
-    fraction: float
-    of_speed: bool = False
+    group: str
+    share: Array
+    source: Source = "entered"
     annual: bool = False
-
-    def of_energy(self, sensitivity: float, years: float = 1) -> float:
-        share = self.fraction * (abs(sensitivity) if self.of_speed else 1)
-        return share / math.sqrt(years) if self.annual else share
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """Energies are in MWh a year.
+    """Energies are in MWh a year; `net` is after wakes and modelled curtailment.
 
-    `modelled_loss` is what wakes and modelled curtailment take together, as a share of the
-    gross. `sensitivity` is the per cent of energy for each per cent of speed. Losses
-    multiply as efficiencies; uncertainties are independent and normal.
+    Biases and losses multiply. Uncertainties are normal, with this `correlation` between the
+    lines; within a line all turbines err together.
     """
 
-    gross: float
-    modelled_loss: float
-    sensitivity: float
-    losses: Sequence[Loss] = ()
-    uncertainties: Sequence[Uncertainty] = ()
+    gross: Array
+    net: Array
+    biases: Sequence[Line]
+    losses: Sequence[Line]
+    uncertainties: Sequence[Line]
+    correlation: Array
 
     @property
-    def total_loss(self) -> float:
-        return 1 - (1 - self.modelled_loss) * math.prod(1 - loss.fraction for loss in self.losses)
+    def bias_factor(self) -> Array:
+        return np.asarray(math.prod((1 + line.share for line in self.biases), start=1.0))
 
     @property
-    def p50(self) -> float:
-        return self.gross * (1 - self.total_loss)
+    def p50(self) -> Array:
+        left = math.prod((1 - line.share for line in self.losses), start=1.0)
+        return np.asarray(self.net * self.bias_factor * left)
 
-    def uncertainty(self, years: float) -> float:
+    def of_farm(self, share: Array) -> float:
+        """The mean of the turbines' shares, weighted by their energy."""
+        return float(np.average(share, weights=self.p50))
+
+    def uncertainty(self, years: float, turbine: int | None = None) -> float:
         """The standard deviation of the mean over so many years, as a share of P50."""
-        return math.hypot(*(u.of_energy(self.sensitivity, years) for u in self.uncertainties))
+        each = np.array(
+            [
+                (self.of_farm(line.share) if turbine is None else line.share[turbine])
+                / (math.sqrt(years) if line.annual else 1)
+                for line in self.uncertainties
+            ]
+        )
+        return math.sqrt(max(each @ self.correlation @ each, 0))
 
-    def exceedance(self, level: float, years: float) -> float:
-        """The energy that the mean over so many years exceeds with `level` per cent chance."""
-        return max(self.p50 * (1 - NormalDist().inv_cdf(level / 100) * self.uncertainty(years)), 0)
+
+def exceedance(p50: float, uncertainty: float, level: float) -> float:
+    """The energy that is exceeded with `level` per cent chance."""
+    return max(p50 * (1 - NormalDist().inv_cdf(level / 100) * uncertainty), 0)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option, Typer
 
 import geowind
-from geowind.cli._options import Json, SitePath
+from geowind.cli._options import Json, MaybeOutput, SitePath
 from geowind.cli._output import columns, described, progress_bar, show, table, wrapped
 
 commands = Typer()
@@ -56,16 +56,25 @@ def run(
 
 
 @commands.command(epilog="Example: geowind assess budget.toml")
-def assess(file: Annotated[Path, Argument(metavar="FILE.toml")], json: Json = False) -> None:
-    """Apply losses and uncertainties to a given gross AEP."""
-    result = geowind.assess(file)
+def assess(
+    file: Annotated[Path, Argument(metavar="FILE.toml")],
+    output: MaybeOutput = None,
+    json: Json = False,
+) -> None:
+    """Apply losses and uncertainties to a given gross AEP; -o makes an xlsx workbook."""
+    result = geowind.assess(file, output=output)
     assessment = result["assessment"]
     levels = [
         {"years": int(years), "uncertainty_pct": assessment["uncertainty_pct"].get(years), **values}
         for years, values in assessment["exceedance_mwh"].items()
     ]
     totals = {key: assessment[key] for key in ("gross_mwh", "total_loss_pct", "p50_mwh")}
-    show(result, json, lambda: described(totals | {"levels": levels}))
+    totals["losses"] = [
+        {key: line[key] for key in ("name", "source", "pct", "mwh")}
+        for line in assessment["losses"]
+    ]
+    costs = assessment.get("cost", {}).get("by_discount_rate")
+    show(result, json, lambda: described(totals | {"levels": levels, "cost per MWh": costs}))
 
 
 def _results(results: "geowind.Results") -> list[str]:

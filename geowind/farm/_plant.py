@@ -84,6 +84,15 @@ class Plant:
         moved = replace(cases, free=cases.free * factor, ruled=cases.ruled * factor)
         return np.asarray(self.run(moved).power[-1])
 
+    def limited(self, rule: Rule, cases: Cases, speed: Array, power: Array) -> Array:
+        """What one of its rules leaves of this power at these waked speeds, if the wakes stay."""
+        if rule.modes is None:
+            most = rule.cap(cases, power)
+        else:
+            kind = np.broadcast_to(self.curves.number(rule.modes), power.shape)
+            most = self._power(cases, State(kind, np.array(np.inf)), self.present(cases), speed)
+        return np.where(rule.holds(cases), np.minimum(power, most), power)
+
     def _ruled(self, rule: Rule, cases: Cases, state: State, present: Array, power: Array) -> State:
         """A rule can only lower what earlier ones have left."""
         holds = rule.holds(cases)

@@ -20,6 +20,8 @@ def headline(summary: dict[str, Any]) -> Facts:
         net = "Net AEP" if farm["curtailment"] else "Net of wakes"
         facts.append((net, _energy(farm["net_mwh"])))
     if assessment := summary.get("assessment"):
+        if assessment["biases"]:
+            facts.append(("Biases", f"{assessment['bias_pct']:+.1f} %"))
         facts.append(("All losses", f"{assessment['total_loss_pct']:.1f} %"))
         facts.append(("P50", _energy(assessment["p50_mwh"])))
         for years, period in (("1", "1 year"), ("20", "20 years")):
@@ -27,6 +29,11 @@ def headline(summary: dict[str, Any]) -> Facts:
                 facts.append(
                     (f"P90, {period}", _energy(assessment["exceedance_mwh"][years]["P90"]))
                 )
+        if cost := assessment.get("cost"):
+            price = cost["levelised_per_mwh"]["P50"]
+            facts.append(("Levelised cost", f"{price:.1f} {cost['currency']}/MWh"))
+        if not assessment["bankable"]:
+            facts.append(("Bankable", "no"))
     return facts
 
 

@@ -99,9 +99,7 @@ class PowerSection(Section):
         return self
 
 
-class RuleSection(Section):
-    name: str
-    turbines: Annotated[list[str], Field(min_length=1), one_or_more(str)] | None = None
+class RuleKeys(Section):
     speed: Annotated[list[NotNegative], Two] | None = None
     direction: Annotated[list[Bearing], Two] | None = None
     temperature: Pair | None = None
@@ -131,6 +129,11 @@ class RuleSection(Section):
         if any(not -60 < celsius < 70 or kw < 0 for celsius, kw in self.derating or ()):
             raise ValueError("derating is pairs of a temperature in C and a power in kW")
         return self
+
+
+class RuleSection(RuleKeys):
+    name: str
+    turbines: Annotated[list[str], Field(min_length=1), one_or_more(str)] | None = None
 
 
 class FarmSection(Section):

@@ -9,7 +9,7 @@ from geowind.farm._curtailment import Rule, Sun
 from geowind.farm._turbine import TurbineType
 from geowind.io._times import time_zone
 from geowind.site._audit import listing
-from geowind.site._farm_schema import FarmSection, RuleSection
+from geowind.site._farm_schema import FarmSection, RuleKeys, RuleSection
 from geowind.site._inputs import Inputs
 from geowind.site._turbines import Layout, in_mode, read_type
 from geowind.site._wind import Wind
@@ -28,7 +28,7 @@ def read_rules(inputs: Inputs, farm: FarmSection, layout: Layout) -> tuple[Rule,
         )
     time_zone(farm.timezone or "UTC")
     sections = sorted(farm.curtailment, key=lambda rule: rule.grid_limit_mw is not None)
-    return tuple(_rule(inputs, farm, layout, own) for own in sections if layout.types)
+    return tuple(read_rule(inputs, farm, layout, own) for own in sections if layout.types)
 
 
 def require_series(farm: FarmSection, winds: list[Wind], layout: Layout | None) -> None:
@@ -40,21 +40,29 @@ def require_series(farm: FarmSection, winds: list[Wind], layout: Layout | None) 
         raise InputError(
             f"The layout has dates, which need a series. {_USE_SERIES}, or remove them."
         )
-    warm = any(wind.record and wind.record.weather.named("temperature") for wind in winds)
     for rule in farm.curtailment:
-        if not in_time and (keys := [key for key in _IN_TIME if getattr(rule, key)]):
+        if not in_time and (keys := timed_keys(rule)):
             raise InputError(
                 f"The curtailment {rule.name!r} goes by {listing(keys)}, and a statistical run "
                 f"knows only speed and direction. {_USE_SERIES}."
             )
-        if (rule.temperature or rule.derating) and not warm:
-            raise InputError(
-                f"The curtailment {rule.name!r} needs a temperature for each step. Add that column "
-                "to the series, or with a reference to the reference."
-            )
+        require_temperature(rule, winds)
 
 
-def _rule(inputs: Inputs, farm: FarmSection, layout: Layout, own: RuleSection) -> Rule:
+def timed_keys(rule: RuleKeys) -> list[str]:
+    return [key for key in _IN_TIME if getattr(rule, key)]
+
+
+def require_temperature(rule: RuleSection, winds: list[Wind]) -> None:
+    warm = any(wind.record and wind.record.weather.named("temperature") for wind in winds)
+    if (rule.temperature or rule.derating) and not warm:
+        raise InputError(
+            f"The curtailment {rule.name!r} needs a temperature for each step. Add that column "
+            "to the series, or with a reference to the reference."
+        )
+
+
+def read_rule(inputs: Inputs, farm: FarmSection, layout: Layout, own: RuleSection) -> Rule:
     names, key = layout.points.names, f"The curtailment {own.name!r}"
     if unknown := [name for name in own.turbines or () if name not in names]:
         raise InputError(f"{key} names {listing(unknown)}. The layout has {listing(list(names))}.")

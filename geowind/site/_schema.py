@@ -4,12 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from geowind.assessment._assessment import Loss, LossGroup, Uncertainty, UncertaintyGroup
 from geowind.climate._mcp import Method
 from geowind.climate._shear import ShearLaw
 from geowind.constants import HOURS_PER_YEAR
 from geowind.flow._weights import Weighting
 from geowind.io._times import DateOrder
+from geowind.site._budget_schema import Budget
 from geowind.site._farm_schema import FarmSection
 from geowind.site._keys import (
     Crs,
@@ -247,38 +247,6 @@ class ResourceSection(Section):
         return self
 
 
-class LossSection(Section):
-    name: str
-    group: Annotated[LossGroup, Lower] = "other"
-    pct: Percent
-
-    def loss(self) -> Loss:
-        return Loss(self.name, self.group, self.pct / 100)
-
-
-class UncertaintySection(Section):
-    name: str
-    group: Annotated[UncertaintyGroup, Lower] = "wind_data"
-    speed_pct: Percent | None = None
-    energy_pct: Percent | None = None
-    annual: bool = False
-
-    @model_validator(mode="after")
-    def _one_figure(self) -> Self:
-        if (self.speed_pct is None) == (self.energy_pct is None):
-            raise ValueError("give one of speed_pct and energy_pct")
-        return self
-
-    def uncertainty(self) -> Uncertainty:
-        pct = self.speed_pct or self.energy_pct or 0.0
-        return Uncertainty(self.name, self.group, pct / 100, bool(self.speed_pct), self.annual)
-
-
-class Budget(Section):
-    losses: Annotated[list[LossSection], one_or_more(LossSection)] = []
-    uncertainties: Annotated[list[UncertaintySection], one_or_more(UncertaintySection)] = []
-
-
 class Settings(Budget):
     """A geowind site file."""
 
@@ -301,21 +269,4 @@ class Settings(Budget):
             raise ValueError("give a weight to every [[wind]], or to none")
         if self.wind and all(wind.weight == 0 for wind in self.wind):
             raise ValueError("give at least one [[wind]] a weight above 0")
-        return self
-
-
-class AssessmentFile(Budget):
-    """The file of `geowind assess`."""
-
-    gross_mwh: Positive
-    sensitivity: Annotated[float, Field(gt=0, le=10)] | None = None
-    wake_loss_pct: Percent = 0.0
-    curtailment_pct: Percent = 0.0
-
-    @model_validator(mode="after")
-    def _can_be_worked_out(self) -> Self:
-        if self.sensitivity is None and any(line.speed_pct for line in self.uncertainties):
-            raise ValueError("set sensitivity, which turns speed_pct into energy")
-        if self.wake_loss_pct + self.curtailment_pct >= 100:
-            raise ValueError("wake_loss_pct and curtailment_pct must add up to less than 100")
         return self

@@ -20,6 +20,7 @@ from geowind.site._audit import Audit, listing
 from geowind.site._frame import choose_frame
 from geowind.site._ground import Ground, GroundLayers, require_above_forest, require_data
 from geowind.site._inputs import Inputs
+from geowind.site._losses import Calculator, read_calculators
 from geowind.site._objects import Points, read_area, read_points
 from geowind.site._rules import read_rules, require_series
 from geowind.site._schema import LayersSection, Settings
@@ -57,6 +58,7 @@ class Site:
     flow: FlowField | None
     layout: Layout | None
     rules: tuple[Rule, ...]
+    calculators: list[Calculator]
     wake_result: Path | None
     references: Points | None
     map_turbine: TurbineType | None
@@ -117,8 +119,10 @@ def load_site(
     _check_names(winds)
     layout = read_layout(inputs, settings.farm, needs_types=bool(files)) if settings.farm else None
     rules = read_rules(inputs, settings.farm, layout) if settings.farm and layout else ()
-    if settings.farm and files:
+    calculators = []
+    if settings.farm and layout and files:
         require_series(settings.farm, winds, layout)
+        calculators = read_calculators(inputs, settings, layout, winds)
     references = None
     if settings.trix and settings.trix.references:
         references, _ = read_points(inputs, settings.trix.references, "trix.references", "R")
@@ -163,6 +167,7 @@ def load_site(
         flow=flow,
         layout=layout,
         rules=rules,
+        calculators=calculators,
         wake_result=inputs.folder / answer if answer else None,
         references=references,
         map_turbine=turbine

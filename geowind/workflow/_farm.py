@@ -21,7 +21,9 @@ from geowind.workflow._wind import SiteWind
 _DESIGN_SPEED = 15  # m/s, at which IEC 61400-1 classes turbulence
 
 
-def farm_summary(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
+def farm_summary(
+    site: Site, wind: SiteWind, products: Products
+) -> tuple[SitePlant, dict[str, Any]]:
     layout, settings, made = site.layout, site.settings.farm, site_plant(site, wind)
     assert layout
     assert settings
@@ -70,7 +72,7 @@ def farm_summary(site: Site, wind: SiteWind, products: Products) -> dict[str, An
         summary |= {"steps": made.cases.count}
     if plant.wakes and settings.wake.maps and len(rows) > 1:
         products.layers += wake_layers(made, settings.wake)
-    return summary
+    return replace(made, plant=plant), summary
 
 
 def _turbines(site: Site, made: SitePlant, sums: Tally, to_mwh: float) -> list[dict[str, Any]]:
@@ -104,6 +106,7 @@ def _turbines(site: Site, made: SitePlant, sums: Tally, to_mwh: float) -> list[d
         "delta_rix_pct": 100 * wind.prediction.delta_rix,
         "rix_correction_pct": 100
         * (climate.mean_speed / wind.prediction.uncorrected.mean_speed - 1),
+        "sensitivity": np.nan_to_num(_ratio(sums.gain * to_mwh, net)),
         "gross_mwh": gross,
         "net_mwh": net,
         "wake_loss_pct": 100 * np.nan_to_num(1 - _ratio(waked, gross)),

@@ -33,7 +33,8 @@ class SitePlant:
     steps: Steps | None
 
 
-def site_plant(site: Site, wind: SiteWind) -> SitePlant:
+def site_plant(site: Site, wind: SiteWind, *, in_time: bool = False) -> SitePlant:
+    """`in_time` makes a time series of a statistical farm."""
     layout, settings = site.layout, site.settings.farm
     assert layout
     assert settings
@@ -46,7 +47,7 @@ def site_plant(site: Site, wind: SiteWind) -> SitePlant:
         )
     farm = Farm(points.names, points.x, points.y, layout.hub_height, layout.types, density)
     intensity, steps, levels = _turbulence(site, layout, settings, hubs), None, np.unique(density)
-    if settings.calculation == "time_series":
+    if in_time or settings.calculation == "time_series":
         steps = site_steps(site, layout, wind, hubs)
         cases = from_series(steps, intensity, density, hubs.climate.sectors)
         levels = np.unique(np.outer(levels[[0, -1]], steps.density))

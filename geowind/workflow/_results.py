@@ -18,8 +18,10 @@ from geowind.io._output import write_csv, write_table, writing_folder
 from geowind.io._rasters import write_raster
 from geowind.io._resources import write_resource
 from geowind.io._vectors import shapes_table, write_vectors
+from geowind.io._workbook import write_workbook
 from geowind.layers._result import ResultLayer
 from geowind.report._map import MapPage, Marker, Outline
+from geowind.report._sheets import assessment_sheets
 from geowind.report._tables import headline, turbine_facts
 from geowind.resource._grid import ResourceGrid
 from geowind.site._site import Site
@@ -57,6 +59,7 @@ def write_results(site: Site, summary: Report, products: Products, out: Path) ->
             write_atlas(atlas, folder / "atlas" / f"{name}.lib")
         if "farm" in summary:
             write_csv(summary["farm"]["turbines"], folder / "turbines.csv")
+            write_workbook(assessment_sheets(summary), folder / "assessment.xlsx")
             (folder / "farm").mkdir()
         for name, table in products.farm_tables.items():
             write_table(table, folder / "farm" / f"{name}.csv")

@@ -10,17 +10,16 @@ import xarray as xr
 
 from geowind import __version__
 from geowind._paths import shipped
-from geowind.assessment._assessment import Uncertainty
 from geowind.site._objects import Points
 from geowind.site._schema import TrixSection
 from geowind.site._site import Site, load_site, site_file
 from geowind.terrain._rix import overall_rix
-from geowind.workflow._assess import assessment_summary
 from geowind.workflow._crosscheck import cross_predictions
 from geowind.workflow._farm import farm_summary
 from geowind.workflow._report import PathLike, Report, report
 from geowind.workflow._resource import area_nodes, build_resource, map_layers
 from geowind.workflow._results import Products, write_results
+from geowind.workflow._site_budget import site_assessment
 from geowind.workflow._terrain import (
     displacement_layers,
     input_layers,
@@ -121,41 +120,11 @@ def _wind(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
 
 
 def _farm(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
-    farm = farm_summary(site, wind, products)
-    assessment = assessment_summary(
-        site.settings,
-        farm["gross_mwh"],
-        1 - farm["net_mwh"] / farm["gross_mwh"],
-        farm["sensitivity"],
-        site.audit,
-        _long_term_lines(site, wind),
-    )
-    for turbine in farm["turbines"]:
-        warnings = turbine.pop("warnings")
-        turbine["p50_mwh"] = turbine["net_mwh"] * assessment["p50_mwh"] / farm["net_mwh"]
-        turbine["warnings"] = warnings
+    made, farm = farm_summary(site, wind, products)
+    assessment = site_assessment(site, wind, made, farm, products)
+    for turbine, assessed in zip(farm["turbines"], assessment["turbines"], strict=True):
+        turbine |= {"p50_mwh": assessed["p50_mwh"], "warnings": turbine.pop("warnings")}
     return {"farm": farm, "assessment": assessment}
-
-
-def _long_term_lines(site: Site, wind: SiteWind) -> list[Uncertainty]:
-    """The uncertainties of the long-term corrections, as the sources' weighted mean."""
-    if site.layout is None or not site.winds:
-        return []
-    weights = wind.predictor.weights(site.layout.points.x, site.layout.points.y).mean(axis=1)
-    found = [
-        (each.record.long_term["uncertainty_pct"], each.record.long_term["variability_pct"], weight)
-        for each, weight in zip(site.winds, weights + 1e-12, strict=True)
-        if each.record and each.record.long_term
-    ]
-    if not found:
-        return []
-    correction, variability, _ = np.average(found, axis=0, weights=np.array(found)[:, 2]) / 100
-    return [
-        Uncertainty("Long-term correction", "wind_data", correction),
-        Uncertainty(
-            "Year-to-year variability", "wind_data", variability, of_speed=True, annual=True
-        ),
-    ]
 
 
 def _maps(site: Site, wind: SiteWind | None, products: Products) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Expected values are the worked examples of the windPRO 4.1 manual and of EERA-DTOC D3.2."""
 
+import numpy as np
+import openpyxl
 import pytest
 
 import geowind
@@ -59,10 +61,86 @@ def test_without_uncertainties_there_is_no_p90(tmp_path):
         ([100], [], r"'Loss 0'\].pct is 100"),
         ([], [{"energy_pct": -1}], r"'Line'\].energy_pct is -1"),
         ([], [{"energy_pct": 1, "group": "luck"}], "'luck'.*wind_data"),
-        ([], [{"energy_pct": 1, "speed_pct": 1}], "one of speed_pct and energy_pct"),
+        ([], [{"energy_pct": 1, "speed_pct": 1}], "one of speed_pct, energy_pct"),
         ([], [{"speed_pct": 1}], "set sensitivity"),
     ],
 )
 def test_impossible_lines_are_refused_by_name(tmp_path, losses, lines, words):
     with pytest.raises(geowind.InputError, match=words):
         assess(tmp_path, losses, lines, gross_mwh=1000)
+
+
+def test_biases_and_losses_combine_as_in_the_manuals(tmp_path):
+    biases = [{"name": "Cup", "speed_pct": -2}, {"name": "Curve", "energy_pct": 1}]
+    losses = [0.15, 3, 0.25, 2, 0.85, 0.26, 0.21]
+    result = assess(tmp_path, losses, gross_mwh=1000, sensitivity=1.5, biases=biases)["assessment"]
+    assert result["bias_pct"] == pytest.approx(100 * (0.97 * 1.01 - 1))
+    assert 6.555 < result["total_loss_pct"] < 6.575
+    assert result["p50_mwh"] == pytest.approx(970 * 1.01 * (1 - 0.06565), rel=1e-4)
+    assert not result["bankable"]
+
+
+def test_the_offshore_example(tmp_path):
+    """Its one efficiency above 100 % is a bias here."""
+    losses, gain = [5, 1, 1, 2, 0.5, 0.3, 2, 0.5, 2.8, 0.7], [{"name": "Gain", "energy_pct": 1}]
+    result = assess(tmp_path, losses, gross_mwh=919_100, biases=gain)["assessment"]
+    assert result["p50_mwh"] == pytest.approx(790_800, abs=60)
+
+
+def test_the_manuals_cost_of_energy(tmp_path, cli):
+    items = [
+        {"name": "Permits", "category": "development", "amount": 7_943_068},
+        {"name": "Plant", "category": "capital", "amount": 226_944_797 / 100, "per": "mw"},
+        {"name": "Service", "category": "operation", "amount": 102_730_320 / 20},
+        {"name": "=Removal", "category": "abandonment", "amount": 600_000, "per": "turbine"},
+    ]
+    top = {"gross_mwh": 441_806.4, "capacity_mw": 100, "turbine_count": 24}
+    result = assess(
+        tmp_path, [], [{"energy_pct": 10}], cost={"discount_pct": 2.5, "items": items}, **top
+    )
+    cost = result["assessment"]["cost"]
+    assert cost["levelised_per_mwh"] == pytest.approx(
+        {"P50": 47.0, "P90": 47.0 / 0.87184}, abs=0.02
+    )
+    assert cost["plain_per_mwh"]["P50"] == pytest.approx(39.84, abs=0.005)
+    assert (np.diff([row["P50"] for row in cost["by_discount_rate"]]) > 0).all()
+    assert "47.0" in cli("assess", tmp_path / "budget.toml", "-o", tmp_path / "a.xlsx").out
+    cell = openpyxl.load_workbook(tmp_path / "a.xlsx")["Cost"]["A5"]
+    assert (cell.value, cell.data_type) == ("=Removal", "s")
+
+
+def test_levels_against_sampling_the_same_budget(tmp_path):
+    lines = [
+        {"name": "Cup", "speed_pct": 3},
+        {"name": "Flow", "energy_pct": 5},
+        {"name": "Years", "energy_pct": 8, "annual": True},
+    ]
+    pair = [{"between": ["Cup", "Flow"], "r": 0.6}]
+    result = assess(
+        tmp_path,
+        [4],
+        lines,
+        gross_mwh=1000,
+        sensitivity=2,
+        correlations=pair,
+        assessment={"years": 7},
+    )["assessment"]
+    cup, other, *years = np.random.default_rng(0).normal(size=(22, 200_000))
+    for period, levels in result["exceedance_mwh"].items():
+        error = (
+            0.06 * cup + 0.05 * (0.6 * cup + 0.8 * other) + 0.08 * np.mean(years[: int(period)], 0)
+        )
+        sampled = np.percentile(960 * (1 + error), [100 - int(level[1:]) for level in levels])
+        assert list(levels.values()) == pytest.approx(sampled, rel=0.004)
+    assert list(result["exceedance_mwh"]) == ["1", "5", "7", "10", "20"]
+    assert result["bankable"]
+
+
+@pytest.mark.parametrize(
+    ("pairs", "words"), [(["ad"], "must each name one"), (["ab", "bc"], "cannot all hold")]
+)
+def test_impossible_correlations(tmp_path, pairs, words):
+    lines = [{"name": name, "energy_pct": 1} for name in "abc"]
+    correlations = [{"between": list(pair), "r": 0.9} for pair in pairs]
+    with pytest.raises(geowind.InputError, match=words):
+        assess(tmp_path, [], lines, gross_mwh=1, correlations=correlations)

@@ -17,9 +17,12 @@ def test_each_command_has_an_example_json_and_a_function(cli, command):
     text = cli(command, "--help").out
     assert f"Example: geowind {command}" in text
     assert "--json" in text
-    name = {"flow": "flow_field", "flowrequest": "flow_request", "wind": "wind_data"}.get(
-        command, command
-    )
+    name = {
+        "flow": "flow_field",
+        "flowrequest": "flow_request",
+        "wakerequest": "wake_request",
+        "wind": "wind_data",
+    }.get(command, command)
     assert getattr(geowind, name).__doc__
 
 

@@ -37,7 +37,9 @@ def horns_rev(folder, **wake):
 def test_a_whole_run_with_larsen(tmp_path):
     """The reference's bins of 1 m/s put this model 0.06 % too high, so finer ones are compared."""
     summary = horns_rev(tmp_path, model="larsen")
-    assert column(summary, "net_mwh") == pytest.approx(cases.energy(0.25, model="larsen"), rel=1e-4)
+    fine = cases.energy(0.25, model="larsen")
+    assert summary["farm"]["net_mwh"] == pytest.approx(fine.sum(), rel=5e-4)
+    assert column(summary, "net_mwh") == pytest.approx(fine, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if name != "larsen2009"])

@@ -54,7 +54,9 @@ def test_the_demo_farm_from_its_own_resource_file(tmp_path, demo_run, name):
     text = (site / "site.toml").read_text()
     wind = f"[[wind]]\npath = '{demo_run.folder / 'resource' / name}'\n"
     (site / "site.toml").write_text(
-        text[: text.index("[layers]")] + wind + text[text.index("[farm]") :]
+        text[: text.index("[layers]")]
+        + wind
+        + text[text.index("[farm]") : text.index("[[losses]]")]
     )
     summary = geowind.run(site).summary
     assert summary["farm"]["net_mwh"] == pytest.approx(

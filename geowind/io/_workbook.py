@@ -1,0 +1,33 @@
+"""Writing xlsx workbooks."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+
+Rows = Sequence[Sequence[object]]
+
+
+def write_workbook(sheets: Mapping[str, Rows], path: Path) -> None:
+    """A row at the top, or after an empty one, is a header. Text never becomes a formula."""
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for r, row in enumerate(rows):
+            for c, value in enumerate(row):
+                cell = sheet.cell(r + 1, c + 1)
+                if isinstance(value, str):
+                    cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub("", value), "s"
+                else:
+                    cell.value = value
+                if isinstance(value, float):
+                    cell.number_format = "#,##0" if abs(value) >= 1000 else "0.00"
+                cell.font = Font(bold=r == 0 or not rows[r - 1])
+                column = sheet.column_dimensions[cell.column_letter]
+                wanted = min(len(value) + 2, 45) if isinstance(value, str) else 14
+                column.width = max(column.width, wanted)
+        sheet.freeze_panes = "B2"
+    book.save(path)

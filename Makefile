@@ -22,6 +22,7 @@ validation: .venv/installed-test
 bench: .venv/installed-test .venv-brightwind/installed
 	$(BIN)/python -m benchmarks.terrain
 	$(BIN)/python -m benchmarks.resource_files
+	$(BIN)/python -m benchmarks.fleet
 	$(BIN)/python -m benchmarks.wind_data .venv-brightwind/bin/python
 
 screenshot: .venv/installed-test

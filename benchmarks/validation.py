@@ -16,6 +16,7 @@ from tests.flow.test_atlas import predict
 from tests.helpers import ROOT, ROSE, ROSE_MEAN, column, expected, reference, rms
 from tests.validation import flow_cases as cases
 from tests.validation import mast_cases, wake_cases
+from tests.validation.test_production import la_haute_borne
 from tests.validation.test_wakes import FOLDER, horns_rev
 
 DOCS = ROOT / "docs"
@@ -114,6 +115,16 @@ def wake_models() -> list[dict[str, Any]]:
     return rows
 
 
+def production() -> dict[str, tuple[float, float]]:
+    """By reanalysis, La Haute Borne's index-corrected and net energy [GWh]."""
+    with tempfile.TemporaryDirectory() as folder:
+        found = {name: la_haute_borne(Path(folder), name) for name in ("era5", "merra2")}
+    return {
+        name: (sum(row["wcp_mwh"] for row in result["turbines"]) / 1000, net)
+        for name, (result, net) in found.items()
+    }
+
+
 def thin_air() -> float:
     """The density correction's energy over that of the maker's own table at 1.05 kg/m3."""
     v112 = read_turbine(reference("formats/data/vestas_v112_3mw.wtg")).turbine()
@@ -148,6 +159,7 @@ def main() -> None:
         "turbines": column(farm, "net_mwh") / pywake["net_aep_per_turbine_mwh"] - 1,
         "thin_air": thin_air(),
         "wake_models": wake_models(),
+        "production": production(),
         "held_out": mast_cases.held_out(),
     }
     (DOCS / "img").mkdir(exist_ok=True)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from geowind.workflow._info import info
     from geowind.workflow._init import init
     from geowind.workflow._mcp import mcp
+    from geowind.workflow._performance import performance
     from geowind.workflow._point import point
     from geowind.workflow._rescale import rescale
     from geowind.workflow._run import Results, demo, run
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from geowind.workflow._terrain_commands import displacement, ora, rix, trix
     from geowind.workflow._view import view
     from geowind.workflow._wake_request import wake_request
+    from geowind.workflow._wcp import wcp
     from geowind.workflow._wind_data import wind_data
 
 __version__ = "0.1.0"
@@ -50,6 +52,7 @@ __all__ = [
     "init",
     "mcp",
     "ora",
+    "performance",
     "point",
     "rescale",
     "rix",
@@ -58,6 +61,7 @@ __all__ = [
     "trix",
     "view",
     "wake_request",
+    "wcp",
     "wind_data",
 ]
 

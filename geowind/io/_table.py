@@ -2,11 +2,12 @@
 
 import csv
 import io
+import math
 import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ _SUMMARIES = {"total", "totals", "sum", "all", "allsectors", "mean", "average"}
 _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
+_MARKED = re.compile(r"[+-]?[\d.,]*[.,]\d+([eE][+-]?\d+)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
@@ -63,16 +65,16 @@ class Table:
 
     def numbers(self, column: str, *, optional: bool = False) -> Array:
         """A column's values. Empty cells are NaN if the column is `optional`, else an error."""
-        values = np.full(len(self), np.nan)
-        for row, cell in enumerate(self.text(column)):
-            if not cell and optional:
+        cells, values = self.text(column), {"": np.nan} if optional else {}
+        for row, cell in enumerate(cells):
+            if cell in values:
                 continue
             plain = self._plain(_cleaned(cell), row)
-            if not _NUMBER.fullmatch(plain) or not np.isfinite(float(plain)):
+            if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
                 found = repr(cell) if cell else "empty"
                 raise self.error(row, f"{self.header(column)!r} is {found}. Write a number there.")
-            values[row] = float(plain)
-        return values
+            values[cell] = float(plain)
+        return np.array([values[cell] for cell in cells], dtype=float)
 
     def metres(self, column: str, *, optional: bool = False) -> Array:
         """As `numbers`, for a length whose header may name a unit."""
@@ -107,10 +109,10 @@ class Table:
         """The decimal marks that the wanted columns prove; `1,234` alone proves nothing."""
         marks = set()
         for column in self.positions.keys() - {"name", "type"}:
-            for cell in map(_cleaned, self.text(column)):
-                if not re.fullmatch(r"[+-]?[\d.,]*[.,]\d+([eE][+-]?\d+)?", cell):
+            for cell in map(_cleaned, set(self.text(column))):
+                if not _MARKED.fullmatch(cell):
                     continue
-                last = re.findall("[.,]", cell)[-1]
+                last = max(".,", key=cell.rfind)
                 if not _GROUPED[last].fullmatch(cell):
                     marks.add(last)
                 elif cell.count(last) > 1:
@@ -193,12 +195,12 @@ def _readings(path: Path) -> Iterator[list[_Row]]:
     if suffix(path) == ".xlsx":
         yield from read_sheets(path)
         return
-    text = read_text(path)
+    text, tidy = read_text(path), cache(_tidy)  # long tables repeat their cells
     for delimiter in ",;\t| ":
         stream = io.StringIO(text.replace("\t", " ") if delimiter == " " else text)
         reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
         try:
-            rows = [(reader.line_num, list(map(_tidy, cells))) for cells in reader]
+            rows = [(reader.line_num, list(map(tidy, cells))) for cells in reader]
         except csv.Error:
             continue
         yield [row for row in rows if any(row[1])]

@@ -147,6 +147,7 @@ class FarmSection(Section):
     turbulence: Turbulence | None = None
     calculation: Annotated[Literal["statistics", "time_series"], Lower] = "statistics"
     timezone: str | None = None
+    production: str | None = None
     wake: WakeSection = WakeSection()
     power: PowerSection = PowerSection()
     curtailment: Annotated[list[RuleSection], one_or_more(RuleSection)] = []

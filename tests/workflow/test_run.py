@@ -44,7 +44,13 @@ def test_the_demo_writes_what_the_contract_names(demo_run):
     assert summary["resource"]["mean_speed"] == sorted(summary["resource"]["mean_speed"])
     table = pd.read_csv(folder / "turbines.csv")
     assert table.net_mwh.sum() == pytest.approx(summary["farm"]["net_mwh"])
-    assert table.p50_mwh.sum() == pytest.approx(summary["farm"]["net_mwh"] * 0.97 * 0.98 * 0.985)
+    (cables,) = (
+        row["pct"] for row in summary["assessment"]["losses"] if row["name"] == "Electrical"
+    )
+    assert 1.5 < cables < 2.8
+    assert table.p50_mwh.sum() == pytest.approx(
+        table.net_mwh.sum() * 0.97 * 0.985 * (1 - cables / 100)
+    )
     assert table.p50_mwh.sum() == pytest.approx(summary["assessment"]["p50_mwh"])
     assert (
         gpd.read_file(folder / "site.gpkg", layer="turbines").geometry.x.tolist()

@@ -1,0 +1,245 @@
+"""Measured production against a site's calculation."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+from scipy.spatial import KDTree
+
+from geowind._compute import Array, in_threads
+from geowind.assessment._wcp import Corrected
+from geowind.constants import STANDARD_AIR_DENSITY
+from geowind.errors import InputError
+from geowind.farm._cases import Cases
+from geowind.farm._farm import Farm
+from geowind.farm._turbine import SPEEDS
+from geowind.io._output import writing
+from geowind.io._production import Production, read_production
+from geowind.io._times import time_zone
+from geowind.layers._grid import Bounds, Grid
+from geowind.layers._result import ResultLayer
+from geowind.report._map import MapPage, Marker
+from geowind.report._performance import performance_page
+from geowind.site._audit import listing
+from geowind.site._site import Site, load_site, site_file
+from geowind.workflow._files import checked_output, save_raster
+from geowind.workflow._plant import SitePlant, site_plant
+from geowind.workflow._report import PathLike, Report, report
+from geowind.workflow._wcp import dropped, warn_of_common_drops
+from geowind.workflow._wind import SiteWind
+
+_SURELY_RUNNING = 1.5  # m/s inside the range of the power curve
+_FACTORS = 0.7, 1.3
+
+
+def performance(
+    site: PathLike,
+    *,
+    production: PathLike | None = None,
+    output: PathLike | None = None,
+    layer: PathLike | None = None,
+    unit: str | None = None,
+    loss_pct: float = 0.0,
+) -> Report:
+    """Set what a site's turbines made beside what it calculates for the same time.
+
+    `production` is by default `farm.production`. `loss_pct` is what it still lacks when downtime
+    is left out. `output` is an HTML page, and `layer` the goodness as a map page or a GeoTIFF.
+    Returns `goodness_pct`, `turbines`, `months`, and a `calibration` that would close the gap.
+    """
+    page, mapped = checked_output(output, [".html"]), checked_output(layer, [".html", ".tif"])
+    loaded = load_site(Path(site))
+    farm, audit = loaded.settings.farm, loaded.audit
+    if not (farm and loaded.winds and all(w.record for w in loaded.winds)) or farm.wake.result:
+        raise InputError(f"{site} needs a [farm] with its own wakes, and series as every [[wind]].")
+    path = production or (farm.production and site_file(Path(site)).parent / farm.production)
+    if not path or not 0 <= loss_pct < 50:
+        raise InputError("Set farm.production or --production, and a loss from 0 to 50 %.")
+    given = read_production(Path(path), unit, farm.timezone, audit.warn)
+    made = site_plant(loaded, SiteWind(loaded), in_time=True)
+    names = list(made.plant.farm.names)
+    if others := [name for name in given.monthly if name not in names]:
+        audit.warn(f"The layout has no {listing(others)}, whose production is not used.")
+    month, hours, measured = _concurrent(loaded, made, given)
+    stages = _power(made, 1.0) * hours
+    kept = 1 - loss_pct / 100
+
+    def by_month(energy: Array) -> pd.DataFrame:
+        return pd.DataFrame(energy.T / 1000, columns=names).groupby(month).sum().loc[measured.index]
+
+    calculated = by_month(stages[2]) * kept
+    months = Corrected.of(measured.to_numpy(), calculated.to_numpy())
+    if given.speed is not None and given.step and made.steps and given.step <= made.steps.step:
+        months = replace(months, filtered=False)  # a poor month without downtime is real
+    warn_of_common_drops(months, measured, audit)
+    if not months.approved.any():
+        raise InputError(
+            f"{path} and the site have no turbine and month in common. Check the names and dates."
+        )
+    gross, waked, net, actual = (
+        table.where(months.approved).sum()
+        for table in (*map(by_month, stages[:2]), calculated, measured)
+    )
+
+    def gap(factor: float) -> float:
+        faster = by_month(_power(made, factor)[2] * hours).where(months.approved)
+        return float(faster.sum().sum() * kept - actual.sum())
+
+    if gap(_FACTORS[0]) * gap(_FACTORS[1]) > 0:
+        raise InputError(
+            f"{path} is {actual.sum() / net.sum():.2g} times the calculation. Check its unit."
+        )
+    factor = brentq(gap, *_FACTORS, xtol=2e-5)
+    table = pd.DataFrame(
+        {
+            "name": names,
+            "months": months.approved.sum(axis=0),
+            "measured_mwh": actual,
+            "calculated_mwh": net,
+            "goodness_pct": 100 * actual / net,
+            "elevation": made.hubs.elevation,
+            "rix_pct": 100 * made.hubs.prediction.rix,
+            "wake_loss_pct": 100 * (1 - waked / gross),
+        }
+    ).query("months > 0")
+    if not loss_pct:
+        audit.warn("No loss is allowed for, so any short stops and wear count as slower wind.")
+    result = report(
+        {
+            "goodness_pct": 100 * actual.sum() / net.sum(),
+            "speed_factor": factor,
+            "calibration": {
+                w.name: _calibration(w.settings.calibration.model_dump(), factor)
+                for w in loaded.winds
+            },
+            "turbines": table.to_dict("records"),
+            "trends": _trends(table),
+            "months": [
+                {
+                    "name": names[n],
+                    "month": str(measured.index[m]),
+                    "measured_mwh": measured.iat[m, n],
+                    "calculated_mwh": calculated.iat[m, n],
+                }
+                for n, m in np.argwhere(months.approved.T)
+            ],
+            "dropped": dropped(months, measured),
+            "power_curves": _power_curves(made.plant.farm, given),
+            "notes": audit.notes,
+            "warnings": audit.warnings,
+        }
+    )
+    if page is not None:
+        with writing(page, [".html"]) as temporary:
+            temporary.write_text(performance_page(loaded.name, result), "utf-8")
+    if mapped is not None:
+        _write_layer(loaded, made.plant.farm, table, mapped)
+    return result
+
+
+def _concurrent(
+    site: Site, made: SitePlant, given: Production
+) -> tuple[pd.PeriodIndex, Array, pd.DataFrame]:
+    """Each step's month; by (turbine, step) the hours that it stands for; and the measured MWh."""
+    steps, farm, settings = made.steps, made.plant.farm, site.settings.farm
+    assert steps
+    assert settings
+    local = steps.time.tz_localize("UTC").tz_convert(time_zone(settings.timezone or "UTC"))
+    month, length = local.tz_localize(None).to_period("M"), steps.step / pd.Timedelta(hours=1)
+    if given.power is None or given.step is None or given.step > steps.step:
+        count = month.value_counts().sort_index()
+        covered = count * length / (24 * count.index.days_in_month)
+        measured = given.monthly.reindex(covered.index[covered >= 0.9], columns=farm.names)
+        known = measured.notna().reindex(month, fill_value=False).to_numpy().T
+        return month, known * (length / covered[month].to_numpy()), measured
+    power, down = given.power.reindex(columns=farm.names), _down(farm, given)
+    site.audit.note(f"{int(down.sum().sum()):,} records of a standstill in wind are left out.")
+    first = steps.time[0] - steps.step / 2
+    middle = steps.time[0] + (power.index + given.step / 2 - first) // steps.step * steps.step
+    groups = power.mask(down).groupby(middle)
+    means = groups.mean().where(groups.count() >= steps.step // given.step).reindex(steps.time)
+    measured = (means * length / 1000).groupby(month).sum(min_count=1)
+    return month, means.notna().to_numpy().T * length, measured
+
+
+def _down(farm: Farm, given: Production) -> pd.DataFrame:
+    """Records with no power although the nacelle's own wind was ample."""
+    assert given.power is not None
+    power = given.power.reindex(columns=farm.names)
+    speed = power * np.nan if given.speed is None else given.speed.reindex(columns=farm.names)
+    curves = (kind.curve(STANDARD_AIR_DENSITY).power for kind in farm.types)
+    low, high = np.array([SPEEDS[np.flatnonzero(curve)[[0, -1]]] for curve in curves]).T
+    return (power <= 0) & (speed > low + _SURELY_RUNNING) & (speed < high - _SURELY_RUNNING)
+
+
+def _power(made: SitePlant, factor: float) -> Array:
+    """Gross, waked and net [kW] by (turbine, step), with all speeds times a factor."""
+    power = np.zeros((3, len(made.turbulence), made.cases.count), np.float32)
+
+    def fill(batch: Cases) -> None:
+        moved = replace(batch, free=batch.free * factor, ruled=batch.ruled * factor)
+        power[:, :, batch.index] = made.plant.run(moved).power[[0, 1, -1]]
+
+    in_threads(lambda make: fill(make()), made.cases.batches)
+    return power
+
+
+def _calibration(own: dict[str, Any], factor: float) -> str:
+    """The whole line for a `[[wind]]`, with what it has already."""
+    own |= {key: round(own[key] * factor, 4) for key in ("factor", "offset")}
+    return f"calibration = {{ {', '.join(f'{k} = {v}' for k, v in own.items() if v)} }}"
+
+
+def _trends(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Points of goodness for each metre, or each per cent, of what differs between turbines."""
+    goodness = table.goodness_pct
+    return [
+        {
+            "against": key,
+            "slope": goodness.cov(table[key]) / table[key].var(),
+            "correlation": goodness.corr(table[key]),
+        }
+        for key in ("elevation", "rix_pct", "wake_loss_pct")
+        if len(table) > 2 and table[key].std() > 1e-6 and goodness.std() > 0
+    ]
+
+
+def _power_curves(farm: Farm, given: Production) -> list[dict[str, Any]]:
+    """The method of bins: 0.5 m/s wide, with at least half an hour in each."""
+    if given.power is None or given.speed is None or given.step is None:
+        return []
+    running, rows = given.power.reindex(columns=farm.names).mask(_down(farm, given)), []
+    for name in (name for name in farm.names if name in given.speed):
+        own = pd.DataFrame({"speed": given.speed[name], "power_kw": running[name]}).dropna()
+        bins = own.query("0 <= speed < 50").groupby(np.floor(2 * own.speed + 0.5))
+        table = bins.mean().assign(records=bins.size())
+        enough = table[table.records * given.step >= pd.Timedelta(minutes=30)]
+        rows += [{"name": name} | row for row in enough.to_dict("records")]
+    return rows
+
+
+def _write_layer(site: Site, farm: Farm, table: pd.DataFrame, path: Path) -> None:
+    """Each turbine colours the ground within two diameters, where it is the nearest."""
+    own = [farm.names.index(name) for name in table.name]
+    x, y, reach = farm.x[own], farm.y[own], 4 * farm.radius.max()
+    bounds = Bounds.around(x, y).grown(2 * reach)
+    grid = Grid.of_nodes(bounds, max(10, round(bounds.longest_side / 600)))
+    nearest = KDTree(np.c_[x, y]).query(np.stack(grid.nodes(), -1), distance_upper_bound=reach)[1]
+    raster = grid.raster(np.append(table.goodness_pct - 100, np.nan)[nearest])
+    layer = ResultLayer(
+        "goodness", "Measured over calculated, less 1", "%", "difference", "Performance", raster
+    )
+    if path.suffix.lower() == ".tif":
+        save_raster(raster, site.frame.crs, path, layer.unit, [layer.title])
+        return
+    markers = [
+        Marker("turbine", name, east, north, [("Goodness", f"{goodness:.1f} %")])
+        for name, east, north, goodness in zip(table.name, x, y, table.goodness_pct, strict=True)
+    ]
+    with writing(path, [".html"]) as temporary:
+        temporary.write_text(
+            MapPage(site.name, site.frame, bounds, [layer], markers).render(), "utf-8"
+        )

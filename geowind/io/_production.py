@@ -128,7 +128,7 @@ def _months(table: Table) -> pd.PeriodIndex:
     row, distinct = pd.factorize(np.array(texts, dtype=object))
     for form in _FORMS:
         time = pd.to_datetime(distinct, format=form, errors="coerce")
-        if pd.notna(time[0]):
+        if 1900 < time[0].year < 2200:  # a spreadsheet's day number can pass for a month
             for wrong in np.flatnonzero(time.isna()[row])[:1]:
                 raise table.error(
                     wrong, f"{texts[wrong]!r} is not a month like the first. Mend it."

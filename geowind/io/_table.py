@@ -25,6 +25,7 @@ _SUMMARIES = {"total", "totals", "sum", "all", "allsectors", "mean", "average"}
 _HEADER_WITHIN = 50  # rows
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
+_UNKNOWN = "", "NaN", "nan", "NA", "N/A", "n/a", "NULL"
 _MARKED = re.compile(r"[+-]?[\d.,]*[.,]\d+([eE][+-]?\d+)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -64,8 +65,8 @@ class Table:
         return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
 
     def numbers(self, column: str, *, optional: bool = False) -> Array:
-        """A column's values. Empty cells are NaN if the column is `optional`, else an error."""
-        cells, values = self.text(column), {"": np.nan} if optional else {}
+        """A column's values. Empty cells and their like are NaN if the column is `optional`, else an error."""
+        cells, values = self.text(column), dict.fromkeys(_UNKNOWN if optional else (), np.nan)
         for row, cell in enumerate(cells):
             if cell in values:
                 continue

@@ -28,6 +28,7 @@ def corrected(folder, made, **options):
     "made",
     [
         LONG,
+        LONG.astype({"production_mwh": object}).fillna("n/a"),
         LONG.assign(month=LONG.month.dt.strftime("%d/%m/%Y")).sample(frac=1, random_state=0),
         (1000 * MADE).add_suffix(" (kWh)").set_axis(MONTHS.strftime("%b %Y")).reset_index(),
     ],
@@ -63,6 +64,7 @@ def test_a_slip_of_the_decimal_point_and_groups(tmp_path, cli):
         (LONG.rename(columns={"production_mwh": "production"}), "has no unit"),
         (pd.concat([LONG, LONG[:1]]), "this month came before"),
         (MADE[["1"]].cumsum().add_suffix("_mwh").reset_index(), "as a meter does"),
+        (LONG.assign(month=43831), "line 2: '43831' is not a date"),
         (LONG.assign(rated_kw=2), "more than their rated power"),
         (LONG.assign(month=LONG.month + 600), "none of the months"),
     ],

@@ -65,7 +65,7 @@ class Table:
         return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
 
     def numbers(self, column: str, *, optional: bool = False) -> Array:
-        """A column's values. Empty cells and their like are NaN if the column is `optional`, else an error."""
+        """A column's values. Unknown ones are NaN if the column is `optional`, else an error."""
         cells, values = self.text(column), dict.fromkeys(_UNKNOWN if optional else (), np.nan)
         for row, cell in enumerate(cells):
             if cell in values:

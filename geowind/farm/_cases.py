@@ -1,7 +1,7 @@
 """Flow cases: with probabilities from a climate, or with stamps from a series."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -39,6 +39,9 @@ class Cases:
     gain: Array | None = None
     time: pd.DatetimeIndex | None = None
     temperature: Array | None = None
+
+    def faster(self, factor: float) -> "Cases":
+        return replace(self, free=self.free * factor, ruled=self.ruled * factor)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A farm at work: its power in flow cases, with wakes, corrections and curtailment."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -78,11 +78,6 @@ class Plant:
                 speed, thrust = self._waked(cases, state, present)
             powers.append(self._power(cases, state, present, speed))
         return Output(np.array(powers), speed, thrust)
-
-    def faster(self, cases: Cases, factor: float) -> Array:
-        """The net power if all speeds were so much higher."""
-        moved = replace(cases, free=cases.free * factor, ruled=cases.ruled * factor)
-        return np.asarray(self.run(moved).power[-1])
 
     def limited(self, rule: Rule, cases: Cases, speed: Array, power: Array) -> Array:
         """What one of its rules leaves of this power at these waked speeds, if the wakes stay."""

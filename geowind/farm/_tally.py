@@ -50,8 +50,8 @@ def tally(plant: Plant, cases: FlowCases, counted: Array, new: Array) -> tuple[T
             return np.asarray((power * share).sum(axis=1))
 
         if batch.gain is None:
-            change = plant.faster(batch, 1 + NUDGE) - plant.faster(batch, 1 - NUDGE)
-            gain = share * change / (2 * NUDGE)
+            high, low = (plant.run(batch.faster(1 + n)).power[-1] for n in (NUDGE, -NUDGE))
+            gain = share * (high - low) / (2 * NUDGE)
         else:
             gain = net * batch.gain
         ambient = np.array(np.broadcast_to(batch.turbulence, share.shape), order="C")

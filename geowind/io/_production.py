@@ -47,8 +47,6 @@ def read_production(
     path: Path, unit: str | None, zone: str | None, warn: Callable[[str], None]
 ) -> Production:
     table = read_table(path, _COLUMNS, ["month"])
-    if not len(table):
-        raise InputError(f"{path} has no rows. Export it again.")
     rated = pd.Series(dtype=float)
     if "name" not in table:
         monthly = _wide(table, unit)

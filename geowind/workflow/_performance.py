@@ -1,6 +1,7 @@
 """Measured production against a site's calculation."""
 
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +85,7 @@ def performance(
         for table in (*map(by_month, stages[:2]), calculated, measured)
     )
 
+    @cache  # the search starts from the two ends that are checked first
     def gap(factor: float) -> float:
         faster = by_month(_power(made, factor)[2] * hours).where(months.approved)
         return float(faster.sum().sum() * kept - actual.sum())
@@ -180,8 +182,7 @@ def _power(made: SitePlant, factor: float) -> Array:
     power = np.zeros((3, len(made.turbulence), made.cases.count), np.float32)
 
     def fill(batch: Cases) -> None:
-        moved = replace(batch, free=batch.free * factor, ruled=batch.ruled * factor)
-        power[:, :, batch.index] = made.plant.run(moved).power[[0, 1, -1]]
+        power[:, :, batch.index] = made.plant.run(batch.faster(factor)).power[[0, 1, -1]]
 
     in_threads(lambda make: fill(make()), made.cases.batches)
     return power

@@ -85,7 +85,8 @@ def _results(results: "geowind.Results") -> list[str]:
     turbines = summary.get("farm", {}).get("turbines", [])
     if 0 < len(turbines) <= _MOST_TURBINES:
         lines += [*table(turbines, _TURBINE_KEYS), ""]
-    return [*lines, *columns(headline(summary)), "", f"Map: {results.map.resolve()}"]
+    pages = [f"Map: {results.map.resolve()}", f"Report: {results.report.resolve()}"]
+    return [*lines, *columns(headline(summary)), "", *pages]
 
 
 def _audit(result: dict[str, Any]) -> list[str]:

@@ -4,13 +4,12 @@ The page carries each layer's values, not a picture of them. Its script colours 
 tiles from those values, so a cell lies where it belongs and the cursor reads the data.
 """
 
-import base64
 import json
 import math
 import re
-import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,42 +18,30 @@ import numpy as np
 import shapely
 import xarray as xr
 from branca.element import Element, MacroElement
-from matplotlib import colormaps
 from pyproj import CRS
 from xstatic.pkg import leaflet
 
-from geowind._compute import Array, in_threads
-from geowind.io._lookups import read_ramps
+from geowind._compute import in_threads
 from geowind.layers._frame import Frame, transform
 from geowind.layers._grid import Bounds, Grid
-from geowind.layers._result import ResultLayer
-from geowind.report._pages import ASSETS, render
+from geowind.layers._result import GROUPS, ResultLayer
+from geowind.report._objects import MARKER_COLOURS, OUTLINE_STYLES, Marker, Outline, themes
+from geowind.report._packing import MOST_CELLS, as_base64, cells_for_each, packed
+from geowind.report._pages import ASSETS, render, typeset
+from geowind.report._scales import Scale, Scales
 from geowind.report._tables import Facts
 
 _MERCATOR = CRS.from_epsg(3857)
-_MOST_CELLS, _CELLS_IN_ALL = 4_000_000, 12_000_000  # of one layer and of all; more are thinned
-_STEPS = 65534  # between a layer's lowest and highest value; 0 is kept for no data
-
-
-@dataclass(frozen=True)
-class Marker:
-    kind: str
-    name: str
-    x: float
-    y: float
-    facts: Sequence[tuple[str, str]] = ()
-    warnings: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Outline:
-    kind: str
-    shape: shapely.Geometry
+_CELLS, _SECTOR_CELLS = 16_000_000, 6_000_000  # of all layers together; more are thinned
+_SCRIPTS = "raster", "tiles", "charts", "legend", "popups", "objects", "chooser", "swipe", "main"
 
 
 @dataclass(frozen=True)
 class MapPage:
-    """Everything is in `frame`. The map opens on `view`, over the shaded `relief`."""
+    """Everything is in `frame`. The map opens on `view`, over the shaded `relief`.
+
+    Every layer has some data. `report` is the address of the page that goes with the map.
+    """
 
     title: str
     frame: Frame
@@ -65,6 +52,11 @@ class MapPage:
     facts: Facts | tuple[()] = ()
     warnings: Sequence[str] = ()
     relief: xr.DataArray | None = None
+    report: str = ""
+
+    @cached_property
+    def scales(self) -> Scales:
+        return Scales(self.layers)
 
     def render(self) -> str:
         page = _OfflineMap(tiles=None, zoom_snap=0.25, max_zoom=19)
@@ -73,44 +65,72 @@ class MapPage:
         library = Path(leaflet.BASE_DIR)
         styles = re.sub(r"url\([^)]*\)", "none", (library / "leaflet.css").read_text("utf-8"))
         script = re.sub("//# sourceMappingURL.*", "", (library / "leaflet.js").read_text("utf-8"))
+        own = "\n".join((ASSETS / "map" / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
         head = render(
-            "map-head.html",
+            "map/head.html",
             title=self.title,
-            styles=[styles, (ASSETS / "map.css").read_text("utf-8")],
-            scripts=[script, (ASSETS / "map.js").read_text("utf-8")],
+            styles=[styles, (ASSETS / "map" / "map.css").read_text("utf-8")],
+            scripts=[script, f'"use strict";\n{own}'],
         )
         figure.header.add_child(_Verbatim(head))
-        body = render("map-panel.html", page=self, data=data.replace("<", "\\u003c"))
+        body = render("map/body.html", page=self, data=data.replace("<", "\\u003c"))
         figure.html.add_child(_Verbatim(body))
         page.add_child(_Start())
         return str(figure.render())
 
     def _data(self) -> dict[str, Any]:
         bounds = self.view
-        for layer in self.layers:
-            bounds = bounds.union(Grid.of(layer.raster).bounds)
-        limit = _cells_for_each([layer.raster.size for layer in self.layers])
-        ranges: dict[str, list[float]] = {}
-        for layer in self.layers:  # one colour scale for all heights of a quantity
-            ranges.setdefault(layer.name, []).extend(np.nanpercentile(layer.raster, [0.5, 99.5]))
+        for raster in (self.relief, *(each.raster for each in self.layers if not each.sector)):
+            bounds = bounds if raster is None else bounds.union(Grid.of(raster).bounds)
+        places = self._latlon([m.x for m in self.markers], [m.y for m in self.markers])
+        ways = themes(self.markers)
         return {
             "crs": self.frame.name,
             "view": self._latlon(*self.view.outline(2)),
             "projection": _projection(self.frame, bounds.grown(0.1 * bounds.longest_side + 500)),
-            "layers": in_threads(lambda each: _layer(each, ranges[each.name], limit), self.layers),
-            "hillshade": None
-            if self.relief is None
-            else _raster(_hillshade(self.relief), _MOST_CELLS),
+            "groups": GROUPS,
+            "quantities": self._quantities(),
+            "relief": None if self.relief is None else packed(self.relief, MOST_CELLS),
+            "themes": [way._asdict() | {"scale": _scale(way.scale)} for way in ways],
             "markers": [
-                {"at": at, "kind": m.kind, "name": m.name, "facts": m.facts, "warnings": m.warnings}
-                for m, at in zip(
-                    self.markers,
-                    self._latlon([m.x for m in self.markers], [m.y for m in self.markers]),
-                    strict=True,
-                )
+                {
+                    "at": at,
+                    "kind": marker.kind,
+                    "colour": MARKER_COLOURS[marker.kind],
+                    "name": marker.name,
+                    "facts": marker.facts,
+                    "warnings": marker.warnings,
+                    "roses": [rose._asdict() for rose in marker.roses],
+                    "values": {way.name: marker.values.get(way.name) for way in ways},
+                }
+                for marker, at in zip(self.markers, places, strict=True)
             ],
             "outlines": [self._outline(outline, bounds) for outline in self.outlines],
         }
+
+    def _quantities(self) -> list[dict[str, Any]]:
+        """The layers by name; each height and sector of one is a plane."""
+        limits = {
+            whole: cells_for_each(
+                [each.raster.size for each in self.layers if (each.sector is None) == whole], budget
+            )
+            for whole, budget in ((True, _CELLS), (False, _SECTOR_CELLS))
+        }
+        scales = self.scales
+        rasters = in_threads(
+            lambda each: packed(each.raster, limits[each.sector is None], log=scales[each].log),
+            self.layers,
+        )
+        quantities: dict[str, dict[str, Any]] = {}
+        for layer, raster in zip(self.layers, rasters, strict=True):
+            facts = {key: getattr(layer, key) for key in ("name", "title", "group")}
+            facts |= {"unit": typeset(layer.unit), "planes": []}
+            own = quantities.setdefault(layer.name, facts)
+            if (kind := "scale" if layer.sector is None else "sectorScale") not in own:
+                own[kind] = _scale(scales[layer])
+            plane = {key: getattr(layer, key) for key in ("height", "sector", "note")}
+            own["planes"].append(plane | {"raster": raster})
+        return list(quantities.values())
 
     def _latlon(self, x: Any, y: Any) -> list[list[float]]:
         """With longitudes that run on across the date line."""
@@ -124,7 +144,12 @@ class MapPage:
         shape = shapely.transform(
             dense, lambda xy: np.array(self._latlon(*xy.T)).reshape(-1, 2)[:, ::-1]
         )
-        return {"kind": outline.kind, "shape": json.loads(shapely.to_geojson(shape))}
+        style = OUTLINE_STYLES[outline.kind]
+        return style._asdict() | {
+            "kind": outline.kind,
+            "title": outline.title or style.title,
+            "shape": json.loads(shapely.to_geojson(shape)),
+        }
 
 
 class _OfflineMap(folium.Map):
@@ -149,16 +174,6 @@ class _Start(MacroElement):
     )
 
 
-def _cells_for_each(sizes: list[int]) -> float:
-    """The limit on a layer's cells that keeps all within the budget; small layers stay whole."""
-    left = float(_CELLS_IN_ALL)
-    for done, size in enumerate(sorted(min(size, _MOST_CELLS) for size in sizes)):
-        if size * (len(sizes) - done) > left:
-            return left / (len(sizes) - done)
-        left -= size
-    return _MOST_CELLS
-
-
 def _projection(frame: Frame, bounds: Bounds) -> dict[str, Any]:
     """Cubics from Web Mercator to the frame's x and y; good to millimetres over 30 km."""
     x, y = bounds.outline(12)
@@ -172,59 +187,5 @@ def _projection(frame: Frame, bounds: Bounds) -> dict[str, Any]:
     return {"centre": box.centre, "size": box.longest_side, "box": box, "fit": fit.T.tolist()}
 
 
-def _layer(layer: ResultLayer, ends: list[float], limit: float) -> dict[str, Any]:
-    ramp = read_ramps()[layer.ramp]
-    scale = ramp.get("scale", "linear")
-    low, high = float(min(ends)), float(max(ends))
-    if scale == "diverging":
-        low, high = -max(-low, high), max(-low, high)
-    low, high = ramp.get("range", (0 if scale == "from_zero" else low, high))
-    colours = colormaps[ramp["colours"]](np.linspace(0, 1, 256), bytes=True)[:, :3]
-    return {
-        "name": layer.name,
-        "title": layer.title,
-        "unit": layer.unit,
-        "group": layer.group,
-        "note": layer.note,
-        "height": layer.height,
-        "range": [low, high],
-        "colours": base64.b64encode(colours.tobytes()).decode(),
-        "raster": _raster(layer.raster, limit, logarithmic=scale == "log"),
-    }
-
-
-def _raster(raster: xr.DataArray, limit: float, *, logarithmic: bool = False) -> dict[str, Any]:
-    """Values as 16-bit steps, each less the one before, deflated."""
-    grid = Grid.of(raster)
-    stride = math.ceil(math.sqrt(raster.size / limit))
-    first = min(stride // 2, min(grid.shape) - 1)
-    values = raster.values[first::stride, first::stride].astype(float)
-    values = np.log(values) if logarithmic else values
-    known = values[~np.isnan(values)]
-    low, span = (known.min(), np.ptp(known)) if known.size else (0, 0)
-    steps = np.nan_to_num(np.rint((values - low) / (span or 1) * _STEPS) + 1).astype("<u2").ravel()
-    changes: Array = np.diff(steps, prepend=np.uint16(0))
-    planes = changes.view(np.uint8).reshape(-1, 2).T.tobytes()
-    shift = (first + 0.5 - stride / 2) * grid.cell
-    return {
-        "west": grid.west + shift,
-        "north": grid.north - shift,
-        "cell": grid.cell * stride,
-        "rows": values.shape[0],
-        "cols": values.shape[1],
-        "thinned": stride > 1,
-        "low": float(low),
-        "step": float(span / _STEPS),
-        "log": logarithmic,
-        "data": base64.b64encode(zlib.compress(planes, 4)).decode(),
-    }
-
-
-def _hillshade(elevation: xr.DataArray) -> xr.DataArray:
-    """Brightness from 0 to 1, lit from the north-west, with heights drawn twice as large."""
-    grid = Grid.of(elevation)
-    padded = np.pad(elevation.values, 1, mode="edge")
-    east = (padded[1:-1, 2:] - padded[1:-1, :-2]) / grid.cell
-    north = (padded[:-2, 1:-1] - padded[2:, 1:-1]) / grid.cell
-    light = (0.5 * east - 0.5 * north + math.sqrt(0.5)) / np.sqrt(1 + east**2 + north**2)
-    return grid.raster(np.rint(np.clip(light, 0, 1) * 255) / 255)
+def _scale(scale: Scale) -> dict[str, Any]:
+    return asdict(scale) | {"colours": as_base64(scale.rgb().tobytes())}

@@ -19,18 +19,35 @@ _TEMPLATES = Environment(
 )
 
 
+def number(value: float | None, decimals: int | str) -> str:
+    """With so many decimals or in a format, with commas between thousands. None is a dash."""
+    if value is None:
+        return "-"
+    if isinstance(decimals, str):
+        return format(value, decimals)
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+def typeset(unit: str) -> str:
+    return unit.replace("m2", "m\u00b2").replace("m3", "m\u00b3")
+
+
+_TEMPLATES.filters["number"] = number
+
+
 def render(template: str, **values: Any) -> str:
     return _TEMPLATES.get_template(template).render(**values)
 
 
-def new_figure(width: float, height: float) -> "Figure":
-    from matplotlib.figure import Figure  # slow to import, and a run draws no plots
+def new_figure(width: float, height: float, *, fitted: bool = True) -> "Figure":
+    """A figure that is `fitted` finds its own margins, and takes twice as long to draw."""
+    from matplotlib.figure import Figure  # slow to import, and most commands draw no plots
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure(figsize=(width, height), layout="constrained" if fitted else None)
 
 
 def embedded(figure: "Figure") -> str:
-    """A figure as the address of an image that is part of its page."""
+    """A figure as the address of an image that is part of its page, and sharp in print."""
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110)
-    return "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+    figure.savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()

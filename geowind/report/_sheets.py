@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from geowind.report._tables import gross_to_net
+
 Rows = list[list[object]]
 
 
@@ -16,16 +18,8 @@ def assessment_sheets(summary: dict[str, Any]) -> dict[str, Rows]:
 
 
 def _gross_to_net(own: dict[str, Any]) -> Rows:
-    left = own["gross_mwh"]
     rows: Rows = [["Line", "Group", "Source", "Change (%)", "Change (MWh)", "Left (MWh a year)"]]
-    rows.append(["Gross", None, None, None, None, left])
-    for sign, lines in ((1, own["biases"]), (-1, own["losses"])):
-        for line in lines:
-            left += sign * line["mwh"]
-            group = line.get("group", "bias").replace("_", " ")
-            change = sign * float(line["pct"]), sign * float(line["mwh"])
-            rows.append([line["name"], group, line["source"], *change, left])
-    rows.append(["P50", None, None, None, None, own["p50_mwh"]])
+    rows += map(list, gross_to_net(own))
     return rows if own["bankable"] else [*rows, [], ["Not bankable: see Warnings"]]
 
 

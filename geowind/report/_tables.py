@@ -1,18 +1,40 @@
-"""A run's figures as labelled text, for the screen and the map."""
+"""A run's figures as labelled text, for the screen, the map and the report."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 Facts = list[tuple[str, str]]
 
 
-def headline(summary: dict[str, Any]) -> Facts:
+class Step(NamedTuple):
+    """A line between gross and P50: its change, and the MWh a year that are `left`."""
+
+    name: str
+    group: str | None
+    source: str | None
+    pct: float | None
+    mwh: float | None
+    left: float
+
+
+def gross_to_net(assessment: Mapping[str, Any]) -> list[Step]:
+    steps = [Step("Gross", None, None, None, None, assessment["gross_mwh"])]
+    for sign, lines in ((1, assessment["biases"]), (-1, assessment["losses"])):
+        for line in lines:
+            group = line.get("group", "bias").replace("_", " ")
+            pct, mwh = sign * float(line["pct"]), sign * float(line["mwh"])
+            steps.append(Step(line["name"], group, line["source"], pct, mwh, steps[-1].left + mwh))
+    return [*steps, Step("P50", None, None, None, None, assessment["p50_mwh"])]
+
+
+def headline(summary: Mapping[str, Any]) -> Facts:
     facts = []
     resource = summary.get("resource", {"heights": [], "mean_speed": []})
     for height, speed in zip(resource["heights"], resource["mean_speed"], strict=True):
         facts.append((f"Mean wind at {height:g} m", f"{speed:.2f} m/s"))
     if farm := summary.get("farm"):
         facts += [
-            ("Turbines", f"{len(farm['turbines'])}, {farm['capacity_mw']:.4g} MW"),
+            ("Turbines", f"{len(farm['turbines'])} ({farm['capacity_mw']:,.6g} MW)"),
             ("Gross AEP", _energy(farm["gross_mwh"])),
             ("Wake loss", f"{farm['wake_loss_pct']:.1f} %"),
         ]
@@ -23,12 +45,7 @@ def headline(summary: dict[str, Any]) -> Facts:
         if assessment["biases"]:
             facts.append(("Biases", f"{assessment['bias_pct']:+.1f} %"))
         facts.append(("All losses", f"{assessment['total_loss_pct']:.1f} %"))
-        facts.append(("P50", _energy(assessment["p50_mwh"])))
-        for years, period in (("1", "1 year"), ("20", "20 years")):
-            if years in assessment["uncertainty_pct"]:
-                facts.append(
-                    (f"P90, {period}", _energy(assessment["exceedance_mwh"][years]["P90"]))
-                )
+        facts += _levels(assessment)
         if cost := assessment.get("cost"):
             price = cost["levelised_per_mwh"]["P50"]
             facts.append(("Levelised cost", f"{price:.1f} {cost['currency']}/MWh"))
@@ -37,17 +54,30 @@ def headline(summary: dict[str, Any]) -> Facts:
     return facts
 
 
-def turbine_facts(row: dict[str, Any]) -> Facts:
+def turbine_facts(row: dict[str, Any], assessed: dict[str, Any]) -> Facts:
+    """From gross to P50 in steps that add up, and on to P90."""
+    gross, net, p50 = (round(row[key]) for key in ("gross_mwh", "net_mwh", "p50_mwh"))
+    waked = net + round(row["gross_mwh"] * row["curtailment_pct"] / 100)
+    steps = {
+        f"Wakes, {row['wake_loss_pct']:.1f} %": waked - gross,
+        "Curtailment": net - waked,
+        "Other losses and biases": p50 - net,
+    }
     return [
         ("Type", row["type"]),
-        ("Ground", f"{row['elevation']:.0f} m"),
-        ("Hub height", f"{row['hub_height']:g} m"),
+        ("Ground and hub", f"{row['elevation']:.0f} m + {row['hub_height']:g} m"),
         ("Mean wind", f"{row['mean_speed']:.2f} m/s"),
-        ("Displacement", f"{row['displacement_m']:.1f} m"),
-        ("RIX", f"{row['rix_pct'] or 0:.1f} %"),
-        ("Gross AEP", _energy(row["gross_mwh"])),
-        ("Wake loss", f"{row['wake_loss_pct']:.1f} %"),
-        ("P50", _energy(row["p50_mwh"])),
+        ("Gross AEP", _energy(gross)),
+        *((label, f"{mwh:+,.0f} MWh") for label, mwh in steps.items() if mwh),
+        *_levels(assessed),
+    ]
+
+
+def _levels(assessed: dict[str, Any]) -> Facts:
+    return [("P50", _energy(assessed["p50_mwh"]))] + [
+        (f"P90, {period}", _energy(assessed["exceedance_mwh"][years]["P90"]))
+        for years, period in (("1", "1 year"), ("20", "20 years"))
+        if years in assessed["uncertainty_pct"]
     ]
 
 

@@ -4,11 +4,9 @@ import numpy as np
 
 from geowind._compute import Array
 from geowind.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
-from geowind.layers._result import ResultLayer
+from geowind.layers._result import RESOURCE, SITE, ResultLayer
 from geowind.resource._grid import ResourceGrid
 from geowind.resource._parameters import PARAMETERS
-
-RESOURCE, SITE = "Resource", "Site parameters"
 
 
 def resource_layers(resource: ResourceGrid, hours: float = HOURS_PER_YEAR) -> list[ResultLayer]:
@@ -37,6 +35,20 @@ def resource_layers(resource: ResourceGrid, hours: float = HOURS_PER_YEAR) -> li
         title, unit, factor, ramp = PARAMETERS.get(name, (name, "", 1, "plain"))
         values = factor * resource.data[name].values
         layers += by_height(resource, name, title, unit, ramp, values, group=SITE)
+    return layers
+
+
+def sector_layers(resource: ResourceGrid) -> list[ResultLayer]:
+    """Each sector's speed, Weibull and frequency at each height."""
+    climate, layers = resource.climate, []
+    for name, title, unit, ramp, values in (
+        ("mean_speed", "Mean wind speed", "m/s", "speed", climate.moments(1)),
+        ("weibull_a", "Weibull A", "m/s", "speed", climate.weibull_a),
+        ("weibull_k", "Weibull k", "", "plain", climate.weibull_k),
+        ("frequency", "Frequency", "%", "plain", 100 * climate.frequency),
+    ):
+        for n, level in enumerate(by_height(resource, name, title, unit, ramp, values[0])):
+            layers += level.by_sector(values[:, n], climate.directions)
     return layers
 
 

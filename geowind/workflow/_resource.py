@@ -13,8 +13,9 @@ from geowind.flow._field import FlowField
 from geowind.layers._grid import Grid, sample
 from geowind.layers._polygons import cells_in
 from geowind.layers._result import ResultLayer
+from geowind.resource._flow_layers import flow_layers
 from geowind.resource._grid import ResourceGrid
-from geowind.resource._layers import air_density, by_height, resource_layers
+from geowind.resource._layers import air_density, by_height, resource_layers, sector_layers
 from geowind.resource._parameters import over_directions, shear, turbulence
 from geowind.resource._prediction import Prediction
 from geowind.site._site import Site
@@ -98,7 +99,10 @@ def map_layers(site: Site, resource: ResourceGrid, made: SiteResource | None) ->
         extra += by_height(
             resource, "capacity_factor", "Capacity factor", "%", "energy", factor, note
         )
-    return layers + extra
+    if made is not None:
+        blank = np.isnan(resource.climate.weibull_a[0])
+        extra += flow_layers(made.field, made.prediction.climate, blank)
+    return layers + extra + sector_layers(resource)
 
 
 def _with_complexity(site: Site, resource: ResourceGrid) -> ResourceGrid:

@@ -1,7 +1,7 @@
 """A site's steps, in order."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,9 @@ import xarray as xr
 
 from geowind import __version__
 from geowind._paths import shipped
+from geowind.io._checksums import checksums
+from geowind.layers._result import FARM
+from geowind.resource._comparisons import comparisons
 from geowind.site._objects import Points
 from geowind.site._schema import TrixSection
 from geowind.site._site import Site, load_site, site_file
@@ -45,6 +48,10 @@ class Results:
     def map(self) -> Path:
         return self.folder / "map.html"
 
+    @property
+    def report(self) -> Path:
+        return self.folder / "report.html"
+
 
 def run(
     site: PathLike, *, out: PathLike | None = None, progress: Progress | None = None
@@ -74,9 +81,11 @@ def run(
     tell("Terrain and resource maps", 0.4)
     wake_maps, products.layers = products.layers, []
     summary |= _maps(loaded, wind, products)
-    products.layers += wake_maps
+    products.layers += [replace(layer, group=FARM) for layer in wake_maps]
     summary |= _terrain(loaded, products)
+    products.layers += comparisons(products.layers)
     tell("Writing the results", 0.8)
+    summary["inputs"] = checksums([site_file(Path(site))], site_file(Path(site)).parent)
     summary = report(summary | {"audit": loaded.audit.as_dict(), "warnings": loaded.audit.warnings})
     write_results(loaded, summary, products, folder)
     tell("Done", 1.0)
@@ -154,7 +163,7 @@ def _maps(site: Site, wind: SiteWind | None, products: Products) -> dict[str, An
             "resolution_m": resource.grid and resource.grid.cell,
         }
     products.layers += displacement_layers(site, lift)
-    products.layers += rix_layers(site, rix, delta, area_nodes(site, site.grid))
+    products.layers += rix_layers(site, by_sector, rix, delta, area_nodes(site, site.grid))
     return summary
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from geowind._compute import Array
 from geowind.layers._grid import Grid, sample
-from geowind.layers._result import ResultLayer
+from geowind.layers._result import TERRAIN, ResultLayer
 from geowind.site._audit import Audit, listing
 from geowind.site._layer import Layer
 from geowind.site._objects import Points
@@ -22,7 +22,6 @@ from geowind.terrain._trix import (
     guideline_rix,
     guideline_rix_on,
 )
-from geowind.workflow._terrain import TERRAIN
 
 ZONES = "0 within distance A, 1 between A and B, 2 beyond B"
 _MOST_LAYERS = 8

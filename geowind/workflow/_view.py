@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 
 from geowind.errors import InputError
-from geowind.io._flow_files import is_flow
+from geowind.io._flow_files import is_flow, read_flow_result
 from geowind.io._output import writing
 from geowind.io._rasters import RasterFile
 from geowind.io._resources import is_resource
@@ -18,8 +18,12 @@ from geowind.io._vectors import Features, layer_names, read_vector
 from geowind.layers._frame import Frame, centre_lonlat, crs_name, parse_crs, transform
 from geowind.layers._grid import Bounds, Grid, sample_cells
 from geowind.layers._result import ResultLayer
-from geowind.report._map import MapPage, Marker, Outline
+from geowind.report._map import MapPage
+from geowind.report._objects import Marker, Outline, Rose
+from geowind.resource._comparisons import difference
+from geowind.resource._flow_layers import flow_layers
 from geowind.resource._grid import ResourceGrid
+from geowind.resource._layers import sector_layers
 from geowind.site._audit import Audit
 from geowind.site._elevation import elevation_layer
 from geowind.site._inputs import Inputs, no_crs, open_layer
@@ -78,9 +82,16 @@ def view(
             ):
                 markers.append(Marker("point", str(name), point.x, point.y))
             rest = shapes[~points & ~shapely.is_missing(shapes)]
-            outlines += [Outline("area", shapely.GeometryCollection(list(rest)))] * bool(rest.size)
-        taken = {layer.name for layer in layers}
-        layers += [replace(f, name=f"{f.name}_{number}") if f.name in taken else f for f in found]
+            if rest.size:
+                outlines.append(
+                    Outline("area", shapely.GeometryCollection(list(rest)), source.name)
+                )
+        # A file's layers keep one ending, by which the page finds those that belong together.
+        clash = {each.name for each in layers} & {each.name for each in found}
+        ending = f"_{number}" if clash else ""
+        layers += _differences(layers, found, number)
+        layers += [replace(each, name=each.name + ending, group=source.name) for each in found]
+    layers = [layer for layer in layers if not np.isnan(layer.raster.values).all()]
     title = ", ".join(Path(file).name for file in files[:3]) + " and more" * (len(files) > 3)
     relief = next((layer.raster for layer in layers if layer.name == "elevation"), None)
     whole = reduce(Bounds.union, extents)
@@ -99,13 +110,39 @@ def _open(
 ) -> list[_Item]:
     if is_resource(path):
         resource = open_resource(path, crs, audit)
-        return [layers_of(path, resource) if resource.grid else (path, resource)]
+        if resource.grid is None:
+            return [(path, resource)]
+        opened = layers_of(path, resource)
+        return [replace(opened, layers=opened.layers + sector_layers(resource))]
+    if is_flow(path):
+        field, own = read_flow_result(path, audit.warn)
+        ground = Grid.of(field.data).raster(field["elevation"])
+        layers = [
+            *flow_layers(field),
+            ResultLayer("elevation", "Elevation", "m", "elevation", "", ground),
+        ]
+        return [Opened(path, own or (parse_crs(crs) if crs else None), layers)]
     if names := layer_names(path):
         return [read_vector(path, name) for name in names]
-    file = None if is_flow(path) else open_layer(path, band=band)
-    if file is None or isinstance(file, RasterFile):
+    file = open_layer(path, band=band)
+    if isinstance(file, RasterFile):
         return [open_layers(path, crs, band, scale, audit)]
     return [file]
+
+
+def _differences(
+    earlier: list[ResultLayer], found: list[ResultLayer], number: int
+) -> list[ResultLayer]:
+    """A resource map's mean speed less that of the first such map, at the heights of both."""
+    first, own = (
+        {each.height: each for each in layers if each.name == "mean_speed" and each.sector is None}
+        for layers in (earlier, found)
+    )
+    return [
+        difference(f"difference_{number}", f"Wind: {a.group} less {first[z].group}", a, first[z])
+        for z, a in own.items()
+        if z in first and z is not None
+    ]
 
 
 def _place(item: _Item) -> tuple[Path, CRS | None, Bounds]:
@@ -126,14 +163,16 @@ def _in_frame(layer: ResultLayer, crs: CRS, frame: Frame, extent: Bounds) -> Res
 
 def _resource_points(resource: ResourceGrid, crs: CRS, frame: Frame) -> list[Marker]:
     x, y = frame.project(*resource.nodes(), crs)
-    markers = []
+    markers, shares = [], np.nan_to_num(100 * resource.climate.frequency)
     for n, speeds in enumerate(resource.climate.mean_speed.T):
         facts = [
             (f"Mean wind at {height:g} m", f"{speed:.2f} m/s")
             for height, speed in zip(resource.heights, speeds, strict=True)
             if not np.isnan(speed)
         ]
-        markers.append(Marker("point", facts[-1][1] if facts else "", x[n], y[n], facts))
+        if facts:
+            rose = Rose("Wind rose", "%", shares[:, np.flatnonzero(speeds > 0)[-1], n].tolist())
+            markers.append(Marker("point", facts[-1][1], x[n], y[n], facts, roses=[rose]))
     return markers
 
 

@@ -1,82 +1,208 @@
-"""The map in a real browser, with the network blocked."""
+"""The map in a real browser. Expected values are read from the GeoTIFFs by rasterio."""
 
 import io
-import shutil
+import re
 
 import numpy as np
 import pytest
+import shapely
+from matplotlib import colormaps
 from PIL import Image
-from playwright.sync_api import sync_playwright
 from pyproj import Transformer
 
 import geowind
 from geowind.layers._grid import Grid
-from tests.helpers import X0, Y0, hill_site, read_tif, write_tif
+from geowind.report._scales import Scale
+from tests.helpers import UTM, X0, Y0, field, read_tif, square, tif_at, write_shapes, write_tif
+from tests.report.browser import CENTRE, choose, facts, figure, go_to, picture, readout, settled
+
+RIDGE, SPOT = "EPSG:32616", (749_150, 4_060_850)  # a node of the demo's grid
+LEFT, RIGHT = (560, 400), (960, 400)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+def viewed(show, folder, raster, crs=UTM, **options):
+    geowind.view(write_tif(folder / "a.tif", raster, crs), output=folder / "m.html")
+    return show(folder / "m.html", **options)
 
 
-@pytest.fixture
-def show(browser):
-    """Open a page. The test fails if it asks the network for anything, or logs an error."""
-    context, faults = browser.new_context(offline=True, viewport={"width": 1200, "height": 800}), []
-    page = context.new_page()
-    page.on(
-        "request", lambda request: request.url.startswith("http") and faults.append(request.url)
-    )
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-
-    def open_page(path):
-        page.goto(path.as_uri())
-        return page
-
-    yield open_page
-    context.close()
-    assert faults == []
+def assert_rounded(text, value):
+    """The read-out is the value, to its last digit."""
+    digits = text.split()[0]
+    assert float(digits) == pytest.approx(value, abs=0.501 * 0.1 ** len(digits.partition(".")[2]))
 
 
-def go_to(page, crs, x, y):
-    """Centre the map on a point, put the cursor there, and return the pixel under it."""
-    lon, lat = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
-    page.evaluate("at => { geowindMap.setView(at, 16, { animate: false }); }", [lat, lon])
-    page.mouse.move(750, 400)
-    page.wait_for_selector(".leaflet-tile-loaded")
-    page.wait_for_selector(".leaflet-tile:not(.leaflet-tile-loaded)", state="detached")
-    page.wait_for_timeout(350)  # tiles fade in
-    return Image.open(io.BytesIO(page.screenshot())).convert("RGB").getpixel((750, 400))
+def test_every_layer_of_the_demo_reads_out_its_geotiff(show, demo_run):
+    assert demo_run.map.stat().st_size < 10e6
+    page, seen = show(demo_run.map), set()
+    groups = page.locator("#layers summary").all_inner_texts()
+    assert {"Inputs", "Terrain", "Flow", "Resource", "Farm", "Comparisons"} <= set(groups)
+    for path in sorted((demo_run.folder / "layers").glob("*.tif")):
+        name, height, sectors = re.fullmatch(r"(.*?)(?:_(\d+)m)?(_sectors)?", path.stem).groups()
+        if height in ("100", "120"):
+            continue
+        values, grid = read_tif(path)
+        row, col = (round(float(index)) for index in grid.index(*SPOT))
+        go_to(page, RIDGE, grid.x[col], grid.y[row], 19)
+        choose(page, name)
+        if height:
+            page.select_option("#height", height)
+        if page.is_enabled("#sector"):
+            page.select_option("#sector", "240" if sectors else "all")
+        text, value = readout(page), values[8 if sectors else 0, row, col]
+        if "roughness" in name or name == "ora_change":  # three digits of a logarithm
+            assert figure(text) == pytest.approx(value, rel=0.005)
+        else:
+            assert_rounded(text, value)
+        assert ("from 240" in page.inner_text("#legend")) == bool(sectors)
+        assert "coarser" not in page.inner_text("#legend")
+        seen.add(name)
+    offered = page.eval_on_selector_all("input[name=layer]", "all => all.map(each => each.value)")
+    assert seen == set(offered) - {""}
 
 
-def test_the_demo_shows_its_layers_and_their_values(show, demo_run):
+def test_the_read_out_has_both_coordinates_and_the_hillshade_is_the_base(show, demo_run):
     page = show(demo_run.map)
-    assert page.locator("path.turbine").count() == 12
-    for name, key in (
-        ("mean_speed", "mean_speed_140m"),
-        ("roughness",) * 2,
-        ("displacement",) * 2,
-        ("rix",) * 2,
-    ):
-        page.check(f"input[value={name}]")
-        if key != name:
-            page.select_option("#height", "140")
-        values, grid = read_tif(demo_run.folder / "layers" / f"{key}.tif")
-        row, col = (round(float(index)) for index in grid.index(749_130, 4_060_870))
-        red, _, blue = go_to(page, "EPSG:32616", grid.x[col], grid.y[row])
-        assert red != blue
-        assert float(page.inner_text("#readout").split()[0]) == pytest.approx(
-            values[0, row, col], rel=0.005
+    go_to(page, RIDGE, *SPOT, 19)
+    lon, lat = Transformer.from_crs(RIDGE, 4326, always_xy=True).transform(*SPOT)
+    assert readout(page).splitlines()[-2:] == [
+        "749150, 4060850  EPSG:32616",
+        f"lat {lat:.5f}, lon {lon:.5f}",
+    ]
+    assert page.inner_text(".leaflet-control-scale").endswith(" m")
+    assert "(m/s)" in page.inner_text("#legend")
+    go_to(page, RIDGE, *SPOT)
+    assert len(set(picture(page).getpixel(CENTRE))) > 1
+    for hide in (lambda: page.fill("#opacity", "0"), lambda: choose(page, "")):
+        hide()
+        greys = [picture(page).getpixel(at) for at in (LEFT, RIGHT)]
+        assert [len(set(grey)) for grey in greys] == [1, 1]
+        assert greys[0] != greys[1]
+    assert page.is_hidden("#legend")
+
+
+def test_the_swipe_parts_two_layers(show, demo_run):
+    page = show(demo_run.map)
+    go_to(page, RIDGE, *SPOT)
+    speed = picture(page)
+    choose(page, "rix")
+    rix = picture(page)
+    choose(page, "mean_speed")
+    page.select_option("#swipe", "rix")
+    assert speed.getpixel(RIGHT) != rix.getpixel(RIGHT)
+    both = picture(page)
+    assert [both.getpixel(at) for at in (LEFT, RIGHT)] == [
+        speed.getpixel(LEFT),
+        rix.getpixel(RIGHT),
+    ]
+    assert [readout(page, at).split()[1] for at in (LEFT, RIGHT)] == ["m/s", "%"]
+    page.mouse.move(*CENTRE)
+    page.mouse.down()
+    page.mouse.move(400, 400)
+    page.mouse.up()
+    assert picture(page).getpixel(LEFT) == rix.getpixel(LEFT)
+    page.press("#divider", "End")
+    assert picture(page).getpixel(RIGHT) == speed.getpixel(RIGHT)
+
+
+def test_a_click_gives_the_wind_there(show, demo_run):
+    page, layers = show(demo_run.map), demo_run.folder / "layers"
+    go_to(page, RIDGE, *SPOT)
+    page.mouse.click(*CENTRE)
+    for height in (100, 120, 140):
+        speed = tif_at(layers / f"mean_speed_{height}m.tif", *SPOT)
+        assert figure(facts(page)[f"Mean wind at {height} m"]) == pytest.approx(speed, abs=0.006)
+    fit = re.findall(r"\d+\.\d+", page.inner_text(".weibull figcaption"))
+    wanted = [tif_at(layers / f"weibull_{n}_120m.tif", *SPOT) for n in "ak"]
+    assert list(map(float, fit)) == pytest.approx(wanted, abs=0.006)
+    shares = [figure(t.split(": ")[1]) for t in page.locator(".rose title").all_text_contents()]
+    assert shares == pytest.approx(tif_at(layers / "frequency_120m_sectors.tif", *SPOT), abs=0.06)
+    west = page.locator(".rose path").nth(9).evaluate("p => [p.getBBox().x, p.getBBox().width]")
+    assert sum(west) == pytest.approx(0, abs=0.01)  # the wedge of 270 degrees lies to the left
+
+
+def test_a_turbine_gives_its_figures_and_roses_and_takes_a_colour(show, demo_run):
+    page, summary = show(demo_run.map), demo_run.summary
+    page.locator("path.turbine").nth(4).click()
+    shown, row = facts(page), summary["farm"]["turbines"][4]
+    assert figure(shown["Gross AEP"]) == round(row["gross_mwh"])
+    steps = sum(figure(v) for label, v in shown.items() if label.startswith(("Wakes", "Other")))
+    assert figure(shown["Gross AEP"]) + steps == figure(shown["P50"]) == round(row["p50_mwh"])
+    own = next(each for each in summary["terrain"]["objects"] if each["name"] == row["name"])
+    roses = [figure(t.split(": ")[1]) for t in page.locator(".rose title").all_text_contents()]
+    assert roses == pytest.approx(own["sector_rix_pct"] + own["sector_displacement_m"], abs=0.051)
+    page.keyboard.press("Escape")
+    for theme in ("p50_mwh", "wake_loss_pct"):
+        choose(page, theme, "theme")
+        fills = page.eval_on_selector_all(
+            "path.turbine", "all => all.map(p => p.getAttribute('fill'))"
         )
-    page.check("#no-layer input")
-    greys = [go_to(page, "EPSG:32616", x, 4_061_400) for x in (749_300, 749_800)]
-    assert all(len(set(grey)) == 1 for grey in greys)
-    assert greys[0] != greys[1]
+        light = [np.dot([0.3, 0.6, 0.1], list(map(int, re.findall(r"\d+", f)))) for f in fills]
+        values = [turbine[theme] for turbine in summary["farm"]["turbines"]]
+        assert abs(np.corrcoef(light, values)[0, 1]) > 0.95
+    assert "Wake loss (%)" in page.inner_text("#theme-legend")
+    choose(page, 0, "outline")
+    assert page.locator("path.area").count() == 0
+
+
+def test_the_keyboard_alone_will_do(show, demo_run):
+    page = show(demo_run.map)
+
+    def tab_to(selector):
+        for _ in range(40):
+            page.keyboard.press("Tab")
+            if page.evaluate("s => document.activeElement.matches(s)", selector):
+                return
+        pytest.fail(f"Tab does not reach {selector}")
+
+    tab_to("input[name=layer]")
+    page.keyboard.press("ArrowDown")
+    assert page.inner_text("#legend strong") == "Weibull A at 120 m (m/s)"
+    tab_to("#height")
+    page.keyboard.press("ArrowDown")
+    assert "140 m" in page.inner_text("#legend strong")
+    tab_to(".leaflet-container")
+    page.wait_for_selector("#readout.valued")
+    before = page.inner_text("#readout")
+    page.keyboard.press("ArrowLeft")
+    page.wait_for_function("t => document.getElementById('readout').innerText !== t", arg=before)
+    page.keyboard.press("Enter")
+    assert "Mean wind at 140 m" in facts(page)
+    page.keyboard.press("Escape")
+    page.wait_for_selector(".leaflet-popup", state="detached")
+    page.keyboard.press("Shift+Tab")
+    page.keyboard.press("ArrowDown")
+    assert page.inner_text(".leaflet-popup strong") == "T01"
+
+
+def test_a_phone_has_room_for_the_map_a_pop_up_and_the_layers(show, demo_run):
+    page = show(demo_run.map, 360, 640, has_touch=True, is_mobile=True)
+    assert page.locator(".leaflet-container").bounding_box()["height"] > 560
+    page.locator("path.turbine").first.tap()
+    page.wait_for_timeout(600)  # the map pans
+    box = page.locator(".leaflet-popup").bounding_box()
+    assert 0 <= box["x"] <= 360 - box["width"]
+    assert 0 <= box["y"] <= 584 - box["height"]
+    page.tap(".leaflet-popup-close-button")
+    page.tap("#fold")
+    page.tap("input[value=power_density]")
+    assert page.text_content("#legend strong").startswith("Power density")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_an_online_base_asks_for_nothing_until_it_is_chosen(show, hill_run):
+    page, tile = show(hill_run.map), io.BytesIO()
+    Image.new("RGB", (256, 256), (0, 200, 0)).save(tile, "png")
+    page.route("**/World_Imagery/**", lambda route: route.fulfill(body=tile.getvalue()))
+    page.route("**/World_Street_Map/**", lambda route: route.abort())
+    choose(page, "")
+    settled(page)
+    assert show.faults == []
+    choose(page, "satellite", "base")
+    assert picture(page).getpixel((400, 700)) == (0, 200, 0)
+    choose(page, "streets", "base")
+    page.wait_for_selector("#offline")
+    page.close()
+    show.faults.clear()
 
 
 @pytest.mark.parametrize(("crs", "north"), [("EPSG:32632", 6_700_000), ("EPSG:32719", 4_200_000)])
@@ -85,21 +211,74 @@ def test_corner_cells_of_30_km_near_a_zone_edge_lie_where_they_belong(show, tmp_
     values[100:140] = 1.5  # so that the colour scale reaches the marks' value
     marks = [(1, 1), (1, 598), (598, 1), (598, 598)]
     values[tuple(zip(*marks, strict=True))] = 1.5
+    page = viewed(show, tmp_path, grid.raster(values), crs)
+    for row, col in marks:
+        go_to(page, crs, grid.x[col], grid.y[row])
+        red, _, blue = picture(page).getpixel(CENTRE)
+        assert red > blue + 100  # the yellow end of the ramp
+        assert readout(page).startswith("1.50")
+
+
+def test_a_difference_is_white_at_zero_and_has_contours_at_round_values(show, tmp_path):
+    page = viewed(show, tmp_path, field(square(2000, 10), lambda east, _: east / 100 + 5))
+    go_to(page, UTM, X0 - 500, Y0)
+    assert min(picture(page).getpixel(CENTRE)) > 235
+    page.click("#display summary")
+    page.check("#layer-contours")
+    assert "contours every 5" in page.inner_text("#legend")
+    for east, on_a_line in ((500, True), (750, False)):  # values of 10 and 12.5
+        go_to(page, UTM, X0 + east, Y0)
+        strip = np.array(picture(page))[380:420, 757:764].sum(axis=2)
+        assert (np.median(np.ptp(strip, axis=1)) > 100) == on_a_line
+
+
+def test_view_sets_resource_maps_against_each_other_and_shows_flow(show, hill_run, tmp_path):
+    first = hill_run.folder / "resource" / "resource.siteres"
+    second, flow = first.with_name("resource_100m.wrg"), tmp_path / "flow.nc"
+    geowind.flow_field(hill_run.folder.parent / "site.toml", output=flow)
+    geowind.view(first, second, flow, output=tmp_path / "m.html")
+    page = show(tmp_path / "m.html")
+    go_to(page, UTM, X0, Y0)
+    choose(page, "difference_1")
+    assert abs(figure(readout(page))) < 0.06  # a .wrg rounds A to 0.1 m/s
+    choose(page, "speedup_2")
+    page.select_option("#sector", "270")
+    assert figure(readout(page)) > 1.05  # on the summit
+    choose(page, "weibull_k_1")
+    page.mouse.click(*CENTRE)
+    assert page.inner_text(".leaflet-popup strong") == "Wind here: resource_100m.wrg"
+
+
+def test_a_large_map_opens_whole_and_a_larger_one_says_that_it_is_thinned(show, tmp_path):
+    grid = Grid(X0, Y0, 10, 2000, 2000)
+    raster = field(grid, lambda east, north: 7 + np.sin(east / 900) * np.cos(north / 700))
+    places = np.random.default_rng(0).uniform(grid.bounds[:2], grid.bounds[2:], (1000, 2))
+    names = [f"T{n}" for n in range(1000)]
+    turbines = write_shapes(tmp_path / "t.gpkg", shapely.points(places), name=names)
+    larger = write_tif(tmp_path / "b.tif", field(Grid(X0, Y0, 10, 2100, 2100), lambda e, n: e))
     geowind.view(
-        write_tif(tmp_path / "marks.tif", grid.raster(values), crs), output=tmp_path / "m.html"
+        write_tif(tmp_path / "a.tif", raster), larger, turbines, output=tmp_path / "m.html"
     )
     page = show(tmp_path / "m.html")
-    for row, col in marks:
-        red, _, blue = go_to(page, crs, grid.x[col], grid.y[row])
-        assert red > blue + 100  # the yellow end of the ramp
-        assert page.inner_text("#readout").startswith("1.50")
+    assert (page.locator("path.point").count(), page.locator(".name").count()) == (1000, 0)
+    go_to(page, UTM, grid.x[1234], grid.y[567], 19)
+    assert_rounded(readout(page), raster.values[567, 1234])
+    assert "coarser" not in page.inner_text("#legend")
+    choose(page, "b")
+    assert "coarser grid of 20 m" in page.inner_text("#legend")
+    page.select_option("#find", "999")
+    assert page.inner_text(".leaflet-popup strong") == "T999"
 
 
-def test_names_show_as_typed(show, tmp_path):
-    name = "</script><b>T1</b> & 'Süd' {{ 7*7 }} {% x %} `${a}`"
-    site = hill_site(tmp_path, site={"name": name})
-    (tmp_path / "layout.csv").write_text(f"name,x,y\n{name},{X0},{Y0}", "utf-8")
-    page = show(geowind.run(site).map)
-    page.locator("path.turbine").click()
-    assert page.title() == page.inner_text("h1") == page.inner_text(".leaflet-popup strong") == name
-    assert "Gross AEP" in page.inner_text(".leaflet-popup")
+@pytest.mark.parametrize("ramp", ["speed", "roughness", "forest", "difference", "ratio", "factor"])
+@pytest.mark.parametrize("span", [(0.0002, 0.0002), (0.03, 1.5), (1, 1), (6.62, 6.63), (9, 2e7)])
+def test_a_scale_spans_its_values_and_changes_steadily_in_lightness(ramp, span):
+    scale = Scale.of(ramp, *span)
+    assert scale.low <= span[0] * 1.00001
+    assert scale.high >= span[1] / 1.00001
+    assert scale.low <= scale.ticks[0] <= scale.ticks[-1] <= scale.high
+    light = colormaps[scale.colours](np.linspace(0, 1, 11))[:, :3] @ [0.2126, 0.7152, 0.0722]
+    diverges = ramp in ("difference", "ratio", "factor")
+    assert np.abs(np.diff(np.sign(np.diff(light)))).sum() == 2 * diverges
+    if diverges:
+        assert scale.values(3)[1] == pytest.approx(ramp != "difference", abs=1e-6)

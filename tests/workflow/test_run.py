@@ -58,7 +58,7 @@ def test_the_demo_writes_what_the_contract_names(demo_run):
     )
     for name in ("resource_120m.wrg", "resource.rsf", "resource.siteres"):
         assert geowind.info(folder / "resource" / name)["crs"] == "EPSG:32616"
-    for path in (folder / "layers").iterdir():
+    for path in (folder / "layers").glob("*.tif"):
         with rasterio.open(path) as file:
             assert file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
             assert (file.crs.to_epsg(), np.isnan(file.nodata)) == (32616, True)

@@ -1,0 +1,128 @@
+"""What stands on a map: turbines, masts and outlines, and what each tells of itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import shapely
+
+from geowind.report._scales import Scale
+from geowind.report._tables import turbine_facts
+
+INK = "#1d2733"
+MARKER_COLOURS = {
+    "turbine": "#ffffff",
+    "mast": "#e4402a",
+    "reference": "#8a96a3",
+    "neighbour": "#5b6570",
+    "point": "#ffffff",
+}
+
+
+class OutlineStyle(NamedTuple):
+    title: str
+    colour: str
+    fill: float  # opacity
+    dashed: bool = False
+
+
+OUTLINE_STYLES = {
+    "area": OutlineStyle("Area", INK, 0),
+    "exclusions": OutlineStyle("Exclusions", "#c0392b", 0.12, dashed=True),
+    "obstacles": OutlineStyle("Obstacles", "#5b3a1e", 0.4),
+}
+
+
+class Rose(NamedTuple):
+    """Values of equal sectors, the first on `offset` [degrees from grid north]."""
+
+    title: str
+    unit: str
+    values: Sequence[float | None]
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Marker:
+    """`values` are its attributes in a GIS, and colour it."""
+
+    kind: str
+    name: str
+    x: float
+    y: float
+    facts: Sequence[tuple[str, str]] = ()
+    warnings: Sequence[str] = ()
+    roses: Sequence[Rose] = ()
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """`title` tells it from others of its kind."""
+
+    kind: str
+    shape: shapely.Geometry
+    title: str = ""
+
+
+class Theme(NamedTuple):
+    """A way to colour the turbines: by their value `name`."""
+
+    name: str
+    title: str
+    unit: str
+    scale: Scale
+
+
+_THEMES = {
+    "p50_mwh": ("P50", "MWh/year", "energy"),
+    "gross_mwh": ("Gross AEP", "MWh/year", "energy"),
+    "wake_loss_pct": ("Wake loss", "%", "loss"),
+    "total_loss_pct": ("Gross to P50 loss", "%", "loss"),
+    "uncertainty_pct": ("Uncertainty over 20 years", "%", "loss"),
+}
+
+
+def themes(markers: Sequence[Marker]) -> list[Theme]:
+    found = []
+    for name, (title, unit, ramp) in _THEMES.items():
+        if values := [m.values[name] for m in markers if m.values.get(name) is not None]:
+            found.append(Theme(name, title, unit, Scale.of(ramp, min(values), max(values))))
+    return found
+
+
+def farm_markers(summary: Mapping[str, Any]) -> list[Marker]:
+    """The turbines of a run that has a farm, and their neighbours."""
+    markers = []
+    for row, own in zip(
+        summary["farm"]["turbines"], summary["assessment"]["turbines"], strict=True
+    ):
+        values = row | {
+            "total_loss_pct": 100 * (1 - row["p50_mwh"] / (row["gross_mwh"] or float("nan"))),
+            "uncertainty_pct": own["uncertainty_pct"].get("20"),
+            "p90_mwh": own["exceedance_mwh"]["20"].get("P90"),
+            "warnings": " ".join(row["warnings"]),
+        }
+        values = {name: None if value != value else value for name, value in values.items()}
+        place, facts = (row["name"], row["x"], row["y"]), turbine_facts(row, own)
+        markers.append(Marker("turbine", *place, facts, row["warnings"], values=values))
+    for row in summary["farm"].get("neighbours", []):
+        facts = [("Type", row["type"]), ("Loss by the new", f"{row['loss_by_new_pct'] or 0:.1f} %")]
+        markers.append(Marker("neighbour", row["name"], row["x"], row["y"], facts, row["warnings"]))
+    return markers
+
+
+def with_terrain_roses(markers: Sequence[Marker], summary: Mapping[str, Any]) -> list[Marker]:
+    """With RIX and displacement by sector, where the run has the layers for them."""
+    terrain = summary.get("terrain", {"objects": []})
+    rows = {(row["kind"], row["name"]): row for row in terrain["objects"]}
+    shown = [("RIX", "%", "sector_rix_pct")] * ("rix" in terrain)
+    shown += [("Displacement", "m", "sector_displacement_m")] * (
+        "forest" in summary["audit"]["layers"]
+    )
+
+    def roses(marker: Marker) -> list[Rose]:
+        row = rows.get(("turbine" if marker.kind == "neighbour" else marker.kind, marker.name))
+        return [Rose(title, unit, row[key]) for title, unit, key in shown] if row else []
+
+    return [replace(marker, roses=[*marker.roses, *roses(marker)]) for marker in markers]

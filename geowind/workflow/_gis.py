@@ -1,0 +1,56 @@
+"""A run's layers and objects as files for a desktop GIS, styled as on the map."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from geowind._compute import in_threads
+from geowind.io._rasters import write_raster
+from geowind.io._vectors import shapes_table, write_vectors
+from geowind.layers._grid import Grid
+from geowind.layers._result import ResultLayer
+from geowind.report._map import MapPage
+from geowind.report._objects import themes
+from geowind.report._qgis import raster_style, style_table, vector_styles
+
+_LINE_WIDTH = 0.5  # m to each side of an obstacle that is drawn as a line
+
+
+def write_layers(page: MapPage, folder: Path) -> None:
+    """A GeoTIFF and a style for each layer. Sectors are the bands of one file."""
+    files: dict[str, list[ResultLayer]] = defaultdict(list)
+    for layer in page.layers:
+        files[layer.key].append(layer)
+    scales = page.scales
+
+    def write(bands: list[ResultLayer]) -> None:
+        first, names = bands[0], [band.description for band in bands]
+        values = np.stack([band.raster.values for band in bands])
+        raster = Grid.of(first.raster).by_direction(values, range(len(bands)))
+        write_raster(raster, page.frame.crs, folder / f"{first.key}.tif", first.unit, names)
+        (folder / f"{first.key}.qml").write_text(raster_style(scales[first], first.unit), "utf-8")
+
+    in_threads(write, files.values())
+
+
+def write_geopackage(page: MapPage, folder: Path) -> None:
+    """`site.gpkg`, with its styles in it and in `styles/`."""
+    crs, tables = page.frame.crs, {}
+    for kind in dict.fromkeys(marker.kind for marker in page.markers):
+        own = [marker for marker in page.markers if marker.kind == kind]
+        columns = {key: [marker.values[key] for marker in own] for key in own[0].values}
+        points = [shapely.Point(marker.x, marker.y) for marker in own]
+        tables[f"{kind}s"] = shapes_table(points, crs, **{"name": [m.name for m in own]} | columns)
+    for outline in page.outlines:
+        parts = shapely.get_parts(outline.shape)
+        lines = shapely.get_dimensions(parts) < 2  # a table is styled for one kind of shape
+        parts[lines] = shapely.buffer(parts[lines], _LINE_WIDTH, cap_style="flat")
+        tables[outline.kind] = shapes_table(parts, crs)
+    tables["extent"] = shapes_table([shapely.box(*page.view)], crs)
+    styles = vector_styles(list(tables), themes(page.markers))
+    write_vectors(tables | {"layer_styles": style_table(styles)}, folder / "site.gpkg")
+    (folder / "styles").mkdir()
+    for name, style in (pair for own_styles in styles.values() for pair in own_styles.items()):
+        (folder / "styles" / f"{name}.qml").write_text(style, "utf-8")

@@ -11,7 +11,7 @@ from geowind.report._pages import render
 from geowind.report._scales import Scale
 
 _CLASSES = 10  # of turbines
-_STOPS = 18  # 255 is 17 times 15, so each stop is one of the map's own 256 colours
+_STOPS = 52  # 255 is 51 times 5, so each stop is one of the map's own 256 colours
 
 
 def raster_style(scale: Scale, unit: str) -> str:

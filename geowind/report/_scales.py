@@ -53,6 +53,8 @@ class Scale:
         )
         slack = 1e-6 * (high - low)
         ends = fine[fine <= low + slack][-1], fine[fine >= high - slack][0]
+        if middle is not None:
+            ends = 2 * middle - ends[1], ends[1]
         ticks = ticks[(ticks >= ends[0] - slack) & (ticks <= ends[1] + slack)]
         low, high, *marks = (
             float(f"{10**value if log else value:.10g}") + 0.0 for value in (*ends, *ticks)

@@ -33,7 +33,7 @@ def assert_rounded(text, value):
 
 def test_every_layer_of_the_demo_reads_out_its_geotiff(show, demo_run):
     assert demo_run.map.stat().st_size < 10e6
-    page, seen = show(demo_run.map), set()
+    page, seen = show(demo_run.map, 720, 400), set()
     groups = page.locator("#layers summary").all_inner_texts()
     assert {"Inputs", "Terrain", "Flow", "Resource", "Farm", "Comparisons"} <= set(groups)
     for path in sorted((demo_run.folder / "layers").glob("*.tif")):
@@ -48,7 +48,7 @@ def test_every_layer_of_the_demo_reads_out_its_geotiff(show, demo_run):
             page.select_option("#height", height)
         if page.is_enabled("#sector"):
             page.select_option("#sector", "240" if sectors else "all")
-        text, value = readout(page), values[8 if sectors else 0, row, col]
+        text, value = readout(page, (520, 200)), values[8 if sectors else 0, row, col]
         if "roughness" in name or name == "ora_change":  # three digits of a logarithm
             assert figure(text) == pytest.approx(value, rel=0.005)
         else:
@@ -112,7 +112,7 @@ def test_a_click_gives_the_wind_there(show, demo_run):
         speed = tif_at(layers / f"mean_speed_{height}m.tif", *SPOT)
         assert figure(facts(page)[f"Mean wind at {height} m"]) == pytest.approx(speed, abs=0.006)
     fit = re.findall(r"\d+\.\d+", page.inner_text(".weibull figcaption"))
-    wanted = [tif_at(layers / f"weibull_{n}_120m.tif", *SPOT) for n in "ak"]
+    wanted = [float(tif_at(layers / f"weibull_{n}_120m.tif", *SPOT)) for n in "ak"]
     assert list(map(float, fit)) == pytest.approx(wanted, abs=0.006)
     shares = [figure(t.split(": ")[1]) for t in page.locator(".rose title").all_text_contents()]
     assert shares == pytest.approx(tif_at(layers / "frequency_120m_sectors.tif", *SPOT), abs=0.06)
@@ -281,4 +281,4 @@ def test_a_scale_spans_its_values_and_changes_steadily_in_lightness(ramp, span):
     diverges = ramp in ("difference", "ratio", "factor")
     assert np.abs(np.diff(np.sign(np.diff(light)))).sum() == 2 * diverges
     if diverges:
-        assert scale.values(3)[1] == pytest.approx(ramp != "difference", abs=1e-6)
+        assert scale.values(3)[1] == pytest.approx(0 if ramp == "difference" else 1, abs=1e-6)

@@ -25,7 +25,7 @@ def test_every_geotiff_has_a_style_with_the_maps_colours(show, hill_run):
     page, folder = show(hill_run.map), hill_run.folder / "layers"
     assert {p.stem for p in folder.glob("*.qml")} == {p.stem for p in folder.glob("*.tif")}
     for key, name in LAYERS.items():
-        for item in list(ElementTree.parse(folder / f"{key}.qml").iter("item"))[::4]:
+        for item in list(ElementTree.parse(folder / f"{key}.qml").iter("item"))[::10]:
             colour = page.evaluate(COLOUR_OF, [name, float(item.get("value"))])
             assert item.get("color") == f"#{bytes(colour).hex()}"
 
@@ -60,6 +60,6 @@ def test_qgis_draws_the_files_in_place_and_in_the_maps_colours(show, hill_run):
     for (crs, colour), path, name in zip(drawn, paths, LAYERS.values(), strict=True):
         wanted = page.evaluate(COLOUR_OF, [name, float(tif_at(path, X0, Y0))])
         assert crs == UTM
-        assert np.abs(np.subtract(colour[:3], wanted)).max() <= 6  # QGIS blends between 18 stops
+        assert np.abs(np.subtract(colour[:3], wanted)).max() <= 4  # QGIS blends between stops
     tables = [f"{hill_run.folder / 'site.gpkg'}|layername={name}" for name in ("masts", "turbines")]
     assert drawn_by_qgis(MAST, tables) == [[UTM, [228, 64, 42, 255]], [UTM, [0, 0, 0, 0]]]

@@ -41,7 +41,8 @@ def odd_run(tmp_path_factory):
         uncertainties=[{"name": NAME, "group": "wind_data", "speed_pct": 4}],
         cost={
             "currency": "<EUR>",
-            "items": [{"name": NAME, "category": "installation", "amount": 1e6, "per": "mw"}],
+"discount_pct": 6,
+            "items": [{"name": NAME, "category": "capital", "amount": 1e6, "per": "mw"}],
         },
     )
     with (folder / "layout.csv").open("w", newline="", encoding="utf-8") as file:
@@ -51,9 +52,8 @@ def odd_run(tmp_path_factory):
 
 def test_the_demos_report_has_the_summarys_figures(show, demo_run):
     page, own = show(demo_run.report), demo_run.summary["assessment"]
-    assert sections(page) == [
-        "result", "site", "wind", "terrain", "resource", "farm", "waterfall", "uncertainty", "record"
-    ]  # fmt: skip
+    order = "result site wind terrain resource farm waterfall uncertainty record"
+    assert " ".join(sections(page)) == order
     cards = page.locator(".cards b").all_inner_texts()
     wanted = [own["p50_mwh"], *(own["exceedance_mwh"][years]["P90"] for years in ("20", "1"))]
     assert cards[:3] == [f"{mwh / 1000:.1f}" for mwh in wanted]

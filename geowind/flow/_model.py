@@ -24,12 +24,14 @@ class Terrain:
 
     `elevation` and `roughness` (z0) are in metres. The forest's roughness must already be
     in the map: `forest` gives only the displacement, which is taken off each height once.
+    Where `elevation` is a window on a region, `backdrop` has the broad shapes of all of it.
     """
 
     elevation: xr.DataArray | float
     roughness: xr.DataArray | RoughnessRose | float
     forest: Forest | None = None
     obstacles: Obstacles | None = None
+    backdrop: xr.DataArray | None = None
 
     def elevation_at(self, x: Array, y: Array) -> Array:
         if isinstance(self.elevation, xr.DataArray):
@@ -74,13 +76,13 @@ class Terrain:
             off = ~sampler.inside
             lift[:, off] = self.forest.displacement_at(x[off], y[off], directions, WEDGE)
         above_ground = np.broadcast_to(heights[:, None], (heights.size, x.size))
-        values = self._solve(x, y, above_ground, directions, lift)
+        values = self._solve(x, y, above_ground, directions, lift, grid.cols)
         return FlowField.on_grid(grid, directions, heights, values)
 
     def _solve(
-        self, x: Array, y: Array, heights: Array, directions: Array, lift: Array
+        self, x: Array, y: Array, heights: Array, directions: Array, lift: Array, columns: int = 1
     ) -> dict[str, Array]:
-        """`heights` is by (height, point), and `lift` by (direction, point)."""
+        """`heights` is by (height, point), and `lift` by (direction, point). Grids have `columns`."""
         ground, local = self.elevation_at(x, y), self.roughness_at(x, y)
         lifted = heights[:, None].astype(np.float32) - lift
         usable = (lifted >= LEAST_HEIGHT * local) & ~np.isnan(ground)
@@ -89,7 +91,7 @@ class Terrain:
         lifted = np.where(usable, lifted, np.float32(heights.max()))
 
         if isinstance(self.roughness, xr.DataArray):
-            fetch = fetch_from_map(self.roughness, x, y, lifted, directions)
+            fetch = fetch_from_map(self.roughness, x, y, lifted, directions, columns)
         elif isinstance(self.roughness, RoughnessRose):
             fetch = fetch_from_rose(self.roughness, lifted)
         else:
@@ -100,7 +102,9 @@ class Terrain:
 
         along = left = up = np.zeros(lifted.shape, dtype=np.float32)
         if isinstance(self.elevation, xr.DataArray):
-            along, left, up = hill_flow(self.elevation, x, y, lifted, directions, near)
+            along, left, up = hill_flow(
+                self.elevation, x, y, lifted, directions, near, backdrop=self.backdrop
+            )
         forward = np.maximum(1 + along, LEAST_SPEEDUP)
         orographic = np.hypot(forward, left)
         speedup = orographic * fetch.speed

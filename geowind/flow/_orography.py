@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 from scipy import fft
+from scipy.ndimage import gaussian_filter
 
 from geowind._compute import Array, chunks, in_threads, kernel
 from geowind.layers._fill import fill_nearest
@@ -23,6 +24,8 @@ _PADDING = 8000.0  # m
 _MAX_OUTER_SCALE = 1500.0  # m; chosen on Parque Ficticio and Askervein
 _ROUGHNESS_LEVELS = np.array([0.0002, 0.03, 0.3, 2.0, 5.0])  # m
 _HEIGHT_RATIO = 1.15  # between levels, where heights are too many to solve one by one
+_BACKDROP_CELL, _BACKDROP_SIDE, _BACKDROP_BLUR = 200.0, 600, 3.0  # m at least; cells; cells
+_STRIP = 32  # columns of waves that stay in the processor's cache together
 _FADED = 14.0  # k z at which a wave is down to a millionth
 
 Response = Callable[[Array, float, float], Array]
@@ -39,8 +42,8 @@ class HillFlow(NamedTuple):
 def boundary_layer_response(wavenumber: Array, height: float, roughness: float) -> Array:
     """The speed-up at `height` over a wave of the ground, for each unit of its slope."""
     outer = np.minimum(np.pi / (2 * wavenumber), _MAX_OUTER_SCALE)
-    inner = 0.3 * roughness**0.33 * outer**0.67
-    gain = np.log1p(outer / roughness) / np.log1p((height + inner) / roughness)
+    inner = 0.3 * roughness**0.33 * np.exp(0.67 * np.log(outer))  # faster than a power
+    gain = np.log(1 + outer / roughness) / np.log(1 + (height + inner) / roughness)
     return np.asarray(np.exp(-wavenumber * height) * gain**2)
 
 
@@ -57,16 +60,21 @@ def hill_flow(
     directions: Array,
     roughness: Array,
     response: Response = boundary_layer_response,
+    backdrop: xr.DataArray | None = None,
 ) -> HillFlow:
     """Solve the flow at points.
 
     `heights` [m] is by (height, direction, point), and `roughness` [m], the mean upwind
     roughness, by (direction, point). Both must be finite.
+
+    Long waves are felt from far beyond any window. So with a `backdrop`, the flow is that over
+    the backdrop, plus that over what the window adds to it; the model is linear.
     """
     flow = HillFlow(*np.zeros((3, *heights.shape), dtype=np.float32))
-    if np.nanmin(elevation.values) == np.nanmax(elevation.values):
+    parts = [elevation] if backdrop is None else [backdrop, _detail(elevation, backdrop)]
+    spectra = [_Spectrum(part, x, y) for part in parts if part.min() < part.max()]
+    if not spectra:
         return flow
-    spectrum = _Spectrum(elevation, x, y)
     levels = _height_levels(heights)
     lengths = _bracket(_ROUGHNESS_LEVELS, roughness.min(), roughness.max())
     tensor = np.empty((len(levels), len(lengths), 3, x.size), dtype=np.float32)
@@ -75,9 +83,10 @@ def hill_flow(
     def solve(task: tuple[int, int]) -> None:
         i, j = task
         if j < len(lengths):
-            tensor[i, j] = spectrum.horizontal(response, float(levels[i]), float(lengths[j]))
+            wanted = response, float(levels[i]), float(lengths[j])
+            tensor[i, j] = sum(spectrum.horizontal(*wanted) for spectrum in spectra)
         else:
-            slope[i] = spectrum.vertical(float(levels[i]))
+            slope[i] = sum(spectrum.vertical(float(levels[i])) for spectrum in spectra)
 
     def gather(part: slice) -> None:
         _gather(
@@ -95,6 +104,27 @@ def hill_flow(
     return flow
 
 
+def broad_shapes(elevation: xr.DataArray) -> xr.DataArray:
+    """A backdrop: the ground on coarse cells, smooth enough to be interpolated between them."""
+    grid = Grid.of(elevation)
+    cell = max(_BACKDROP_CELL, grid.bounds.longest_side / _BACKDROP_SIDE, grid.cell)
+    coarse = Grid.covering(grid.bounds, cell, (grid.west, grid.north))
+    blur = _BACKDROP_BLUR * cell / grid.cell
+    smooth = gaussian_filter(fill_nearest(elevation.values), blur, mode="nearest")
+    return coarse.raster(Sampler(grid, *coarse.nodes()).linear(smooth))
+
+
+def _detail(elevation: xr.DataArray, backdrop: xr.DataArray) -> xr.DataArray:
+    from scipy.interpolate import make_interp_spline  # slow to import, and only for regions
+
+    grid, broad = Grid.of(elevation), backdrop.values
+    for axis, index in enumerate(Grid.of(backdrop).index(grid.x, grid.y)):
+        nodes = np.arange(broad.shape[axis])
+        line = make_interp_spline(nodes, broad, min(nodes.size - 1, 3), axis=axis)
+        broad = line(np.clip(index, 0, nodes[-1]))
+    return grid.raster(fill_nearest(elevation.values) - broad)
+
+
 class _Spectrum:
     """The ground in Fourier space, and the way back from there to a set of points."""
 
@@ -102,17 +132,16 @@ class _Spectrum:
         grid = Grid.of(elevation)
         ground, rim = _padded(elevation.values, grid)
         self._size = ground.shape[1]
-        self._ground = fft.rfft2(ground)
+        self._ground = np.ascontiguousarray(fft.rfft2(ground).T)  # by (kx, ky)
         # Rows run southwards, so the wavenumber towards north has the other sign.
-        self._ky = (-2 * np.pi * fft.fftfreq(len(ground), grid.cell)).astype(np.float32)[:, None]
-        self._kx = (2 * np.pi * fft.rfftfreq(self._size, grid.cell)).astype(np.float32)
+        self._ky = (-2 * np.pi * fft.fftfreq(len(ground), grid.cell)).astype(np.float32)
+        self._kx = (2 * np.pi * fft.rfftfreq(self._size, grid.cell)).astype(np.float32)[:, None]
         # The shortest waves have no direction of their own; keeping them would favour one.
-        self._ground[np.abs(self._ky[:, 0]) > np.pi / grid.cell * (1 - 1e-6)] = 0
-        self._ground[:, self._kx > np.pi / grid.cell * (1 - 1e-6)] = 0
-        # Responses depend on |ky| alone, so they are worked out for half the rows.
-        half = len(ground) // 2 + 1
+        self._ground[:, np.abs(self._ky) > np.pi / grid.cell * (1 - 1e-6)] = 0
+        self._ground[self._kx[:, 0] > np.pi / grid.cell * (1 - 1e-6)] = 0
+        # Responses depend on |ky| alone, so they are worked out for half the waves.
         self._mirror = np.minimum(np.arange(len(ground)), len(ground) - np.arange(len(ground)))
-        self._k = np.hypot(self._kx, self._ky[:half])
+        self._k = np.hypot(self._kx, self._ky[: len(ground) // 2 + 1])
         self._k[0, 0] = 1  # any value: the mean height is multiplied by zero
 
         rows, cols = grid.window(Bounds.around(x, y).grown(grid.cell))
@@ -122,31 +151,25 @@ class _Spectrum:
 
     def horizontal(self, response: Response, height: float, roughness: float) -> Array:
         """The components xx, xy and yy of the speed-up tensor at the points."""
-        k = self._reaching(height)
-        kx = self._kx[: k.shape[1]]
-        waves = self._ground[:, : kx.size] * (response(k, height, roughness) / k)[self._mirror]
-        once = waves * self._ky
-        twice = once * self._ky
-        parts = self._by_row(waves) * kx**2, self._by_row(once) * kx, self._by_row(twice)
-        return np.stack([self._at_points(part) for part in parts])
+        return self._derivatives(lambda k: response(k, height, roughness) / k, height, 2)
 
     def vertical(self, height: float) -> Array:
         """The slopes of the streamlines towards east and north at the points."""
-        k = self._reaching(height)
-        kx = self._kx[: k.shape[1]]
-        waves = 1j * self._ground[:, : kx.size] * np.exp(-k * height)[self._mirror]
-        northward = waves * self._ky
-        parts = self._by_row(waves) * kx, self._by_row(northward)
-        return np.stack([self._at_points(part) for part in parts])
+        return self._derivatives(lambda k: 1j * np.exp(-k * height), height, 1)
 
-    def _reaching(self, height: float) -> Array:
-        return self._k[:, : max(int(np.searchsorted(self._kx, _FADED / height)), 2)]
-
-    def _by_row(self, waves: Array) -> Array:
-        return np.asarray(fft.ifft(waves, axis=0, overwrite_x=True)[self._rows])
-
-    def _at_points(self, rows: Array) -> Array:
-        return self._sampler.linear(fft.irfft(rows, self._size, axis=1)[:, self._cols])
+    def _derivatives(self, gain: Callable[[Array], Array], height: float, order: int) -> Array:
+        """The waves times `gain`, and times each product of `order` wavenumbers, x first."""
+        count = min(max(int(np.searchsorted(self._kx[:, 0], _FADED / height)), 2), len(self._kx))
+        by_row = np.zeros((order + 1, self._rows.stop - self._rows.start, len(self._kx)), "c8")
+        for part in chunks(count, _STRIP):
+            waves = self._ground[part] * gain(self._k[part]).take(self._mirror, axis=1)
+            for n in range(order + 1):
+                rows = fft.ifft(waves)[:, self._rows] * self._kx[part] ** (order - n)
+                by_row[n, :, part] = rows.T
+                waves *= self._ky
+        return np.stack(
+            [self._sampler.linear(fft.irfft(rows, self._size)[:, self._cols]) for rows in by_row]
+        )
 
 
 def _padded(elevation: Array, grid: Grid) -> tuple[Array, int]:

@@ -22,14 +22,17 @@ WEDGE = 30.0  # degrees
 
 _RING_GROWTH = 1.15
 _FIRST_RING = 25.0  # m, or one cell if that is smaller
+_BLOCK = 2048  # points whose rings stay in the processor's cache
 _RAY_SPACING = 5.0  # degrees
 _DECAY_LENGTH = 10_000.0  # m; WAsP's default
 _HILL_DECAY_LENGTH = 2000.0  # m; chosen on Parque Ficticio
-_LOG_LOW_KINK, _LOG_HIGH_KINK = math.log(0.09), math.log(0.3)  # of the layer's depth, as in WAsP
+_LOG_LOW_KINK, _LOG_HIGH_KINK = np.log([0.09, 0.3], dtype="f4")  # of the layer's depth, as in WAsP
 
 # ln(h / z0) of a layer of depth h at distance x solves (h/z0) (ln(h/z0) - 1) = 0.9 x / z0.
 _DEPTH_FIRST, _DEPTH_STEP = -10.0, 0.02  # the table's argument is ln(x / z0)
 _LOG_DEPTH = 1 + lambertw(0.9 * np.exp(_DEPTH_FIRST + _DEPTH_STEP * np.arange(1800) - 1)).real
+_LOG_DEPTH = _LOG_DEPTH.astype(np.float32)
+_ZERO, _ONE = np.float32(0), np.float32(1)  # plain numbers would widen the loops to float64
 
 
 class Fetch(NamedTuple):
@@ -55,10 +58,16 @@ class RoughnessRose:
 
 
 def fetch_from_map(
-    roughness: xr.DataArray, x: Array, y: Array, heights: Array, directions: Array
+    roughness: xr.DataArray,
+    x: Array,
+    y: Array,
+    heights: Array,
+    directions: Array,
+    columns: int = 1,
 ) -> Fetch:
     """Read a map of roughness lengths [m]. `heights` [m] is by (height, direction, point).
 
+    If the points are the nodes of a grid, row by row, its `columns` make the reading faster.
     A ray that leaves the map, or meets a blank cell, keeps its last value. A point on a
     blank cell gets NaN.
     """
@@ -76,14 +85,24 @@ def fetch_from_map(
     south, east = (centre[1] - y) / grid.cell, (x - centre[0]) / grid.cell
     fetch = _empty(heights.shape)
 
-    def solve(task: tuple[int, slice]) -> None:
-        d, part = task
-        rings = _read_rings(
-            cells, shapes, level, radii / grid.cell, rays[d], south[part], east[part]
-        )
-        _store(fetch, d, part, rings, edges[:-1], heights)
+    points = np.arange(x.size).reshape(-1, columns)
+    width = min(columns, 128)
+    pairs = cells.view(np.complex64).ravel()  # both values of a cell in one read
 
-    in_threads(solve, [(d, part) for d in range(len(rays)) for part in chunks(x.size, 2048)])
+    def solve(task: tuple[int, Array]) -> None:
+        d, block = task
+        across = east[block if columns == 1 else block[:1]]
+        rings = _read_rings(
+            pairs, shapes, level, radii / grid.cell, rays[d], south[block[:, 0]], across
+        )
+        _store(fetch, d, block.ravel(), rings, edges[:-1], heights)
+
+    blocks = [
+        points[rows, cols]
+        for rows in chunks(len(points), _BLOCK // width)
+        for cols in chunks(columns, width)
+    ]
+    in_threads(solve, [(d, block) for block in blocks for d in range(len(rays))])
     return fetch
 
 
@@ -91,8 +110,8 @@ def fetch_from_rose(rose: RoughnessRose, heights: Array) -> Fetch:
     """As `fetch_from_map`, with one direction for each sector and the same rose at each point."""
     fetch = _empty(heights.shape)
     for d, (lengths, distances) in enumerate(zip(rose.lengths, rose.distances, strict=True)):
-        rings = np.repeat(_surface(np.array(lengths))[None], heights.shape[2], axis=0)
-        _store(fetch, d, slice(None), rings, np.array([0.0, *distances]), heights)
+        rings = np.repeat(_surface(np.array(lengths)).view(np.complex64), heights.shape[2], axis=1)
+        _store(fetch, d, np.arange(heights.shape[2]), rings, np.array([0.0, *distances]), heights)
     return fetch
 
 
@@ -100,12 +119,10 @@ def _empty(shape: tuple[int, ...]) -> Fetch:
     return Fetch(np.empty(shape, np.float32), *np.empty((3, *shape[1:]), np.float32))
 
 
-def _store(fetch: Fetch, d: int, part: slice, rings: Array, starts: Array, heights: Array) -> None:
-    log_heights = np.log(np.ascontiguousarray(heights[:, d, part].T, dtype=float))
-    speed, fetch.reference[d, part], fetch.land[d, part], fetch.near[d, part] = _profiles(
-        rings, starts, log_heights, _LOG_DEPTH
-    )
-    fetch.speed[:, d, part] = speed.T
+def _store(fetch: Fetch, d: int, part: Array, rings: Array, starts: Array, heights: Array) -> None:
+    log_heights = np.log(np.ascontiguousarray(heights[:, d, part], dtype=np.float32))
+    for whole, found in zip(fetch, _profiles(rings, starts, log_heights, _LOG_DEPTH), strict=True):
+        whole[..., d, part] = found
 
 
 def _surface(lengths: Array) -> Array:
@@ -153,9 +170,15 @@ def _halved(fine: Array) -> Array:
 def _read_rings(
     cells: Array, shapes: Array, level: Array, radii: Array, rays: Array, south: Array, east: Array
 ) -> Array:
-    """The mean ln z0 and land fraction by (point, ring). Distances count the finest cells."""
-    rings = np.zeros((radii.size, south.size, 2), dtype=np.float32)
-    last = np.empty((south.size, 2), dtype=np.float32)
+    """The mean ln z0 (real part) and land fraction (imaginary part) by (ring, point).
+
+    The points form rows. `south` is by row, and `east` by (row, column), or has one row for
+    all. Distances count the finest cells.
+    """
+    width = east.shape[1]
+    rings = np.zeros((radii.size, south.size * width), dtype=np.complex64)
+    last, columns = np.empty_like(rings[0]), np.empty(width, dtype=np.uintp)
+    first = end = np.uintp(0)  # of the columns that are on the map
     share = np.float32(1 / rays.size)
     for ray in rays:
         last[:] = np.nan
@@ -165,17 +188,25 @@ def _read_rings(
             radius = radii[n] if n >= 0 else 0.0
             down = rows / 2 - radius * math.cos(ray) * scale
             right = cols / 2 + radius * math.sin(ray) * scale
-            for p in range(south.size):
-                row, col = south[p] * scale + down, east[p] * scale + right
-                if 0 <= row < rows and 0 <= col < cols:
-                    cell = np.uintp(start + int(row) * cols + int(col))
-                    if not math.isnan(cells[cell, 0]):
-                        last[p, 0], last[p, 1] = cells[cell, 0], cells[cell, 1]
+            for i in range(south.size):
+                if i < len(east):
+                    first = end = np.uintp(0)
+                    for j in range(width):
+                        col = east[i, j] * scale + right
+                        columns[j] = np.uintp(max(col, 0.0))
+                        first, end = first + np.uintp(col < 0), end + np.uintp(col < cols)
+                row = south[i] * scale + down
+                if 0 <= row < rows:
+                    line, own = np.uintp(start + int(row) * cols), np.uintp(i * width)
+                    for k in range(first, end):
+                        cell = cells[line + columns[k]]
+                        if not math.isnan(cell.real):
+                            last[own + k] = cell
             if n >= 0:
-                ring, values = rings[n].reshape(-1), last.reshape(-1)
+                ring, values = rings[n].view(np.float32), last.view(np.float32)
                 for q in range(values.size):
                     ring[q] += share * values[q]
-    return rings.transpose(1, 0, 2)
+    return rings
 
 
 @kernel
@@ -183,39 +214,43 @@ def _profiles(
     rings: Array, starts: Array, log_heights: Array, log_depth: Array
 ) -> tuple[Array, Array, Array, Array]:
     """Walk outwards through the rings, which begin at `starts` [m]."""
-    points = rings.shape[0]
-    speed = np.ones(log_heights.shape)
-    reference, land, near = np.empty(points), np.empty(points), np.empty(points)
-    fades, hill_fades = np.exp(-starts / _DECAY_LENGTH), np.exp(-starts / _HILL_DECAY_LENGTH)
-    log_starts = np.log(starts)
-    for p in range(points):
-        inner = hill = float(rings[p, 0, 0])
-        land[p] = rings[p, 0, 1]
-        if math.isnan(inner):
-            speed[p] = reference[p] = land[p] = near[p] = np.nan
-            continue
-        lowest = log_heights[p].min()
-        for n in range(1, starts.size):
-            step = rings[p, n, 0] - rings[p, n - 1, 0]
-            land[p] += fades[n] * (rings[p, n, 1] - rings[p, n - 1, 1])
-            if step == 0:
-                continue
-            hill += hill_fades[n] * step
-            outer = inner + fades[n] * step
-            rougher = max(inner, outer)
-            position = (log_starts[n] - rougher - _DEPTH_FIRST) / _DEPTH_STEP
-            i = min(max(int(position), 0), log_depth.size - 2)
-            depth = rougher + log_depth[i] + (position - i) * (log_depth[i + 1] - log_depth[i])
-            low, high = depth + _LOG_LOW_KINK, depth + _LOG_HIGH_KINK
-            if lowest < high:
-                ratio = (depth - outer) / (depth - inner)
-                for h in range(log_heights.shape[1]):
-                    z = log_heights[p, h]
-                    if z <= low:
-                        speed[p, h] *= ratio * (z - inner) / (z - outer)
-                    elif z < high:
-                        below, part = ratio * (low - inner), (z - low) / (high - low)
-                        speed[p, h] *= (below + part * (high - outer - below)) / (z - outer)
-            inner = outer
-        reference[p], near[p] = math.exp(inner), math.exp(hill)
-    return speed, reference, land, near
+    inner, land, pairs = rings[0].real.copy(), rings[0].imag.copy(), rings.view(np.float32)
+    hill, outer, depth = inner.copy(), np.empty_like(inner), np.empty_like(inner)
+    speed, lowest, factors = np.ones_like(log_heights), log_heights.min(), np.empty_like(inner)
+    per_step, last = np.float32(1 / _DEPTH_STEP), np.float32(log_depth.size - 2)
+    for n in range(1, starts.size):
+        fade = np.float32(math.exp(-starts[n] / _DECAY_LENGTH))
+        hill_fade = np.float32(math.exp(-starts[n] / _HILL_DECAY_LENGTH))
+        shift, felt = np.float32(math.log(starts[n]) - _DEPTH_FIRST), False
+        near, far = pairs[n - 1], pairs[n]
+        for p in range(inner.size):
+            step = far[2 * p] - near[2 * p]
+            land[p] += fade * (far[2 * p + 1] - near[2 * p + 1])
+            hill[p] += hill_fade * step
+            outer[p] = inner[p] + fade * step
+        for p in range(inner.size):
+            rougher = max(inner[p], outer[p])
+            position = (shift - rougher) * per_step
+            i = np.uint32(min(position, last) if position > _ZERO else _ZERO)
+            rise = log_depth[i + np.uint32(1)] - log_depth[i]
+            depth[p] = rougher + log_depth[i] + (position - np.float32(i)) * rise
+            felt |= lowest < depth[p] + _LOG_HIGH_KINK
+        for h in range(len(speed) if felt else 0):
+            _bend(log_heights[h], inner, outer, depth, factors)
+            own = speed[h]
+            for p in range(inner.size):
+                own[p] *= factors[p]
+        inner, outer = outer, inner
+    blank = _ZERO * inner  # NaN on a blank cell
+    return speed + blank, np.exp(inner), land + blank, np.exp(hill)
+
+
+@kernel
+def _bend(log_height: Array, inner: Array, outer: Array, depth: Array, factors: Array) -> None:
+    """One step's factor on the speed: whole below the low kink, and 1 above the high one."""
+    for p in range(factors.size):
+        z, low, high = log_height[p], depth[p] + _LOG_LOW_KINK, depth[p] + _LOG_HIGH_KINK
+        below = (depth[p] - outer[p]) / (depth[p] - inner[p]) * (min(z, low) - inner[p])
+        part = max(z - low, _ZERO) * (_ONE / (_LOG_HIGH_KINK - _LOG_LOW_KINK))
+        factor = (below + part * (high - outer[p] - below)) / (z - outer[p])
+        factors[p] = factor if (z < high) & (inner[p] != outer[p]) else _ONE

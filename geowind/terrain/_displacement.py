@@ -80,18 +80,18 @@ class Forest:
 def _add_beam(
     height: Array, factor: Array, rows: Array, cols: Array, faded: Array, total: Array
 ) -> None:
-    count = total.shape[1]
-    best = np.empty(count, dtype=np.float32)
+    count, wide = np.uintp(total.shape[1]), height.shape[1]
+    # Two rows in turn: a maximum in place compiles to masked stores, which are far slower.
+    best, new = np.empty_like(total[0]), np.empty_like(total[0])
+    trees, shares = height.ravel(), factor.ravel()
     for row in range(total.shape[0]):
         best[:] = 0
         for n in range(rows.size):
-            trees = height[row + rows[n], cols[n] : cols[n] + count]
-            shares = factor[row + rows[n], cols[n] : cols[n] + count]
-            fade = faded[n]
+            start, fade = np.uintp((row + rows[n]) * wide + cols[n]), faded[n]
             for col in range(count):
-                best[col] = max(best[col], shares[col] * (trees[col] - fade))
-        for col in range(count):
-            total[row, col] += best[col]
+                new[col] = max(best[col], shares[start + col] * (trees[start + col] - fade))
+            best, new = new, best
+        total[row] += best
 
 
 @kernel

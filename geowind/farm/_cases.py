@@ -14,7 +14,7 @@ from geowind.climate._weibull import survival
 from geowind.farm._energy import BIN, sharpened
 
 NUDGE = 0.01  # the change of speed over which the sensitivity is taken
-_BATCH = 250_000  # turbines times steps; it bounds the memory of a long series
+BATCH = 250_000  # turbines times steps; it bounds the memory of a long series
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -139,5 +139,5 @@ def from_series(steps: Steps, turbulence: Array, density: Array, sectors: int) -
         )
 
     order = np.argsort(steps.direction, kind="stable")
-    parts = chunks(order.size, max(_BATCH // len(steps.free), 1))
+    parts = chunks(order.size, max(BATCH // len(steps.free), 1))
     return FlowCases(order.size, sectors, [partial(batch, order[part]) for part in parts])

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from geowind._compute import Array, kernel
+from geowind.farm._inner import inner
 from geowind.farm._turbine import SPEEDS, STEPS_PER_UNIT, TurbineType
 
 
@@ -32,6 +34,12 @@ class Farm:
     @cached_property
     def places(self) -> Array:
         return np.array([self.x, self.y, self.hub_height, self.radius], dtype=float)
+
+    @cached_property
+    def spacing(self) -> Array:
+        """From each turbine to its nearest [m]; infinite for a lone one."""
+        points = self.places[:2].T
+        return np.asarray(KDTree(points).query(points, k=2)[0][:, 1])
 
     def separations(self, direction: float) -> tuple[Array, Array]:
         """By (target, source), how far the first stands behind the second, and beside it [m]."""
@@ -60,8 +68,8 @@ class Curves:
 
     def number(self, kinds: Sequence[TurbineType]) -> Array:
         """The place of each in `kinds`, by (turbine, 1)."""
-        known = [id(kind) for kind in self.kinds]
-        return np.array([[known.index(id(kind))] for kind in kinds])
+        known = {id(kind): n for n, kind in enumerate(self.kinds)}
+        return np.array([known[id(kind)] for kind in kinds])[:, None]
 
     def row(self, kind: Array, density: Array) -> Array:
         borders = (self._densities[1:] + self._densities[:-1]) / 2
@@ -71,16 +79,14 @@ class Curves:
         return np.asarray((kind + 1) * (self._densities.size + 1) - 1)
 
     def power_at(self, row: Array, speed: Array, width: Array | None = None) -> Array:
-        """By (turbine, case). With a `width`, the mean over a bin, which has no jumps."""
-        row = np.array(np.broadcast_to(row, speed.shape), np.intp, order="C")
-        speed = np.ascontiguousarray(speed, dtype=float)
+        """By (turbine, case). With each turbine's `width`, the mean over a bin: it has no jumps."""
+        row, speed = compact(row, np.intp), np.require(speed, float, "CW")
         if width is None:
             return _look_up(self.power, row, speed)
-        above, below = (_look_up(self._integrals, row, speed + s * width / 2) for s in (1, -1))
-        return np.asarray((above - below) / width)
+        return _bin_means(self._integrals, row, speed, compact(width))
 
     def thrust_at(self, row: Array, speed: Array) -> Array:
-        return _look_up(self.thrust, np.ascontiguousarray(row), np.ascontiguousarray(speed))
+        return _look_up(self.thrust, compact(row, np.intp), np.require(speed, float, "CW"))
 
     @cached_property
     def _integrals(self) -> Array:
@@ -94,13 +100,38 @@ def integrals(power: Array) -> Array:
     return np.pad(np.cumsum(means, axis=1), ((0, 0), (1, 0))) / STEPS_PER_UNIT
 
 
+def compact(values: Array, kind: type = float) -> Array:
+    """What broadcasts to (turbine, case), as kernels take it: a repeated axis has the length 1."""
+    values = np.atleast_2d(values)
+    once = values[tuple(slice(None if stride else 1) for stride in values.strides)]
+    return np.require(once, kind, "CW")
+
+
 @kernel
 def _look_up(table: Array, row: Array, speed: Array) -> Array:
-    result = np.empty_like(speed)
+    result, varies = np.empty_like(speed), row.shape[1] > 1
     for turbine in range(speed.shape[0]):
+        own = min(turbine, len(row) - 1)
         for case in range(speed.shape[1]):
-            step = min(max(speed[turbine, case] * STEPS_PER_UNIT, 0.0), table.shape[1] - 2)
-            own, below = row[turbine, case], int(step)
-            rise = table[own, below + 1] - table[own, below]
-            result[turbine, case] = table[own, below] + (step - below) * rise
+            result[turbine, case] = _at(table, row[own, case * varies], speed[turbine, case])
     return result
+
+
+@kernel
+def _bin_means(summed: Array, row: Array, speed: Array, width: Array) -> Array:
+    result, varies = np.empty_like(speed), row.shape[1] > 1
+    for turbine in range(speed.shape[0]):
+        own, half = min(turbine, len(row) - 1), width[min(turbine, len(width) - 1), 0] / 2
+        for case in range(speed.shape[1]):
+            curve, middle = row[own, case * varies], speed[turbine, case]
+            rise = _at(summed, curve, middle + half) - _at(summed, curve, middle - half)
+            result[turbine, case] = rise * (0.5 / half)
+    return result
+
+
+@inner
+def _at(table: Array, row: int, speed: float) -> float:
+    step = min(max(speed * STEPS_PER_UNIT, 0.0), table.shape[1] - 2.0)
+    below = np.uint32(step)
+    low = table[row, below]
+    return float(low + (step - below) * (table[row, below + np.uint32(1)] - low))

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from geowind._compute import Array
-from geowind.farm._wake import DECAY, DEPTH, FREE, THRUST, WIDTH, Profile, WakeModel
+from geowind.farm._profiles import BEHIND, DEPTH, GAUSSIAN_HUB, WIDTH
+from geowind.farm._wake import DECAY, FREE, SPARE, STRENGTH, THRUST, WakeModel
 
 _MOST_THRUST = 0.899  # in the initial width, as in PyWake
 
@@ -16,16 +17,18 @@ def gaussian(*, iea37: bool = False) -> WakeModel:
         "Gaussian (IEA Task 37)" if iea37 else "Gaussian (Bastankhah 2014)",
         f"sigma = decay x + {start}, scaled by the free speed",
         _gaussian,
-        Profile.GAUSSIAN_HUB,
+        GAUSSIAN_HUB,
         np.array([float(iea37)]),
     )
 
 
-def _gaussian(wake: Array, x: Array, source: Array, radius: float, options: Array) -> None:
-    for c in range(x.size):
-        ct = source[THRUST, c]
-        beta = (1 + 1 / math.sqrt(1 - min(ct, _MOST_THRUST))) / 2
-        start = math.sqrt(1 / 8) if options[0] else 0.2 * math.sqrt(beta)
-        sigma = wake[WIDTH, c] = source[DECAY, c] * x[c] + 2 * radius * start
-        left = math.sqrt(max(1 - ct * radius**2 / (2 * sigma**2), 0.0))
-        wake[DEPTH, c] = source[FREE, c] * (1 - left)
+def _gaussian(wake: Array, targets: int, source: Array, radius: float, options: Array) -> None:
+    for c in range(source.shape[1]):
+        beta = (1 + 1 / math.sqrt(1 - min(source[THRUST, c], _MOST_THRUST))) / 2
+        source[SPARE, c] = 2 * radius * (math.sqrt(1 / 8) if options[0] else 0.2 * math.sqrt(beta))
+        source[STRENGTH, c] = source[FREE, c]
+    for t in range(targets):
+        for c in range(source.shape[1]):
+            sigma = wake[WIDTH, t, c] = source[DECAY, c] * wake[BEHIND, t, c] + source[SPARE, c]
+            left = math.sqrt(max(1 - source[THRUST, c] * radius**2 / (2 * sigma**2), 0.0))
+            wake[DEPTH, t, c] = 1 - left

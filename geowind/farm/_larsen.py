@@ -3,20 +3,23 @@
 import math
 
 from geowind._compute import Array
-from geowind.farm._wake import AMBIENT, DEPTH, FREE, THRUST, WIDTH, Profile, WakeModel
+from geowind.farm._profiles import BEHIND, DEPTH, LARSEN, WIDTH
+from geowind.farm._wake import AMBIENT, FREE, STRENGTH, THRUST, WakeModel
 
 
 def larsen() -> WakeModel:
     formula = "first order, Ct up to 0.96, scaled by the free speed"
-    return WakeModel("Larsen (2009)", formula, _larsen, Profile.LARSEN, linear=1.0)
+    return WakeModel("Larsen (2009)", formula, _larsen, LARSEN, linear=1.0)
 
 
-def _larsen(wake: Array, x: Array, source: Array, radius: float, _options: Array) -> None:
-    for c in range(x.size):
+def _larsen(wake: Array, targets: int, source: Array, radius: float, _options: Array) -> None:
+    for c in range(source.shape[1]):
         ct = min(source[THRUST, c], 0.96)
         start = radius * math.sqrt((1 + 1 / math.sqrt(1 - ct)) / 2)
         fitted = 0.435449861 * math.exp(0.797853685 * ct**2 - 0.124807893 * ct + 0.136821858)
         far = fitted * (15.6298 * source[AMBIENT, c] + 1) * 2 * radius
-        growth = max((far / start) ** 3 - 1, 0.0) * x[c] / (9.6 * 2 * radius)
-        wake[WIDTH, c] = start * (1 + growth) ** (1 / 3)
-        wake[DEPTH, c] = source[FREE, c] * 35 / 18 * ct * (radius / wake[WIDTH, c]) ** 2
+        growth = max((far / start) ** 3 - 1, 0.0) / (9.6 * 2 * radius)
+        source[STRENGTH, c] = source[FREE, c] * 35 / 18 * ct
+        for t in range(targets):
+            width = wake[WIDTH, t, c] = start * (1 + growth * wake[BEHIND, t, c]) ** (1 / 3)
+            wake[DEPTH, t, c] = (radius / width) ** 2

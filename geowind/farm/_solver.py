@@ -1,39 +1,55 @@
 """The one wake solver: the speed at every turbine, in any flow cases.
 
 Cases within a degree of each other share their order of turbines and the few pairs that can
-interact. Each case is still solved at its own direction.
+interact. Each case is still solved at its own direction. Turbines take turns from upwind: each
+gets its speed from the wakes that have reached it, and then adds its own to those behind.
+
+The innermost loops run over cases, and are kept plain so that they compile to vector code.
 """
 
 import math
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import chndtr
 
 from geowind._compute import Array, kernel, pointer
+from geowind.farm._farm import compact
+from geowind.farm._inner import inner
+from geowind.farm._pairs import find_pairs
+from geowind.farm._profiles import (
+    ADDED,
+    BEHIND,
+    BESIDE,
+    DEPTH,
+    DISTANCE,
+    MEETING_ROWS,
+    ROTOR,
+    SHARE,
+    SHARES_SIGNATURE,
+)
 from geowind.farm._turbine import STEPS_PER_UNIT
 from geowind.farm._wake import (
-    ADDED,
     AMBIENT,
     DECAY,
-    DEPTH,
     FREE,
     RUNNING,
     SIGNATURE,
+    SOURCE_ROWS,
     SPEED,
+    STRENGTH,
     THRUST,
     TURBULENCE,
     WAKES,
-    WIDTH,
-    Profile,
     WakeModel,
 )
 
 _SIDE_BY_SIDE = 1e-6  # m downwind; rounding must not let neighbours in a row wake each other
-_REACH = (1.0, 4.0, 6.5, 1.0)  # widths within which each profile counts
-_MARKS = 64  # distances at which the widest possible wake is noted
-_DISC_STEP, _WIDEST_DISC, _FURTHEST = 0.02, 8.0, 14.0  # in standard deviations
+_MOST_CASES, _MOST_MEETINGS = 96, 500  # at a time, so that they stay in the processor's cache
+_CURVE, _CAP, _SLOWED = range(SOURCE_ROWS, SOURCE_ROWS + 3)  # further rows of a source
+_INFLOW_ROWS = FREE, AMBIENT, DECAY, _CURVE, _CAP, _SLOWED
+# Of the wakes at a place: the sum of deficits and of their squares, the largest deficit, the
+# largest added turbulence, and their number.
+_SUM, _SQUARES, _LARGEST, _STIRRED, _NUMBER = range(5)
 
 
 class Inflow(NamedTuple):
@@ -66,179 +82,244 @@ def solve(
     `places` has rows of x, y, hub height and radius; a radius of 0 only samples the wind.
     `power` and `thrust` are curves by (row, speed).
     """
-    centred = places - [[places[0].mean()], [places[1].mean()], [0], [0]]
-    kinds = (float, float, float, np.intp, float, float)
-    arrays = [
-        np.array(np.broadcast_to(values, inflow.free.shape), kind, order="C")
-        for values, kind in zip(inflow[1:], kinds, strict=True)
-    ]
-    return _march(
+    centred = np.array(places, float, order="C")
+    centred[:2] -= centred[:2].mean(axis=1, keepdims=True)
+    given = tuple(compact(values) for values in inflow[1:])
+    angle, starts = np.radians(inflow.direction, dtype=float), _cut_up(groups(inflow.direction))
+    speeds, thrusts = np.empty((2, centred.shape[1], angle.size))
+    kinds = _NUMBER + 1 if model.largest or model.remembers else _SQUARES + 1
+    _march(
         pointer(model.function, SIGNATURE),
         model.options,
-        int(model.profile),
-        (float(model.linear), model.largest, model.mirror, model.relative),
-        _disc_means() if model.profile == Profile.GAUSSIAN_MEAN else np.zeros((1, 1)),
-        np.ascontiguousarray(centred),
+        pointer(model.profile.shares, SHARES_SIGNATURE),
+        model.profile.table(),
+        (float(model.linear), model.largest, model.relative),
+        model.mirror,
+        model.rigid,
+        centred,
+        *find_pairs(model, centred, angle, starts, *given[1:3]),
+        starts,
+        np.array([np.sin(angle), np.cos(angle)]),
+        given,
         power,
         thrust,
-        groups(inflow.direction),
-        np.radians(inflow.direction, dtype=float),
-        *arrays,
+        np.zeros((kinds, centred.shape[1], np.diff(starts).max())),
+        speeds,
+        thrusts,
     )
+    return speeds, thrusts
 
 
-@cache
-def _disc_means() -> Array:
-    """The mean of a unit Gaussian over a disc, by the disc's radius and its distance."""
-    radius = np.maximum(np.arange(0, _WIDEST_DISC + 2 * _DISC_STEP, _DISC_STEP), 1e-3)[:, None]
-    distance = np.arange(0, _FURTHEST + 2 * _DISC_STEP, _DISC_STEP)
-    return np.asarray(2 * chndtr(radius**2, 2, distance**2) / radius**2)
+def _cut_up(starts: Array) -> Array:
+    """Long groups in even parts."""
+    parts = np.ceil(np.diff(starts) / _MOST_CASES).astype(int)
+    cuts = np.interp(np.arange(parts.sum() + 1), np.concatenate([[0], parts.cumsum()]), starts)
+    return np.asarray(np.rint(cuts), np.intp)
 
 
 @kernel
 def _march(
     function: Any,
     options: Array,
-    profile: int,
-    rules: tuple[float, bool, bool, bool],
-    discs: Array,
+    shares: Any,
+    table: Array,
+    rules: tuple[float, bool, bool],
+    mirror: bool,
+    rigid: bool,
     places: Array,
+    order: Array,
+    ends: Array,
+    targets: Array,
+    starts: Array,
+    heading: Array,
+    inflow: tuple[Array, ...],
     power: Array,
     thrust: Array,
-    starts: Array,
-    angle: Array,
-    free: Array,
-    turbulence: Array,
-    decay: Array,
-    row: Array,
-    cap: Array,
-    slowed: Array,
-) -> tuple[Array, Array]:
-    linear, largest, mirror, relative = rules
-    east, north, height, radius = places[0], places[1], places[2], places[3]
-    mark = (math.hypot(np.ptp(east), np.ptp(north)) + 1) / radius[radius > 0].min() / _MARKS
-    reach = _REACH[profile] * _widest(function, options, mark, turbulence, decay.max())
-    speeds, thrusts = np.empty_like(free), np.zeros_like(free)
+    sums: Array,
+    speeds: Array,
+    thrusts: Array,
+) -> None:
+    """Fill in `speeds` and `thrusts`. `heading` has each direction's sine and cosine."""
     for group in range(starts.size - 1):
         first, count = starts[group], starts[group + 1] - starts[group]
-        own = angle[first : first + count]
-        sin, cos, middle, slack = (
-            np.sin(own),
-            np.cos(own),
-            own.min() / 2 + own.max() / 2,
-            np.ptp(own),
-        )
-        along = -east * math.sin(middle) - north * math.cos(middle)
-        across = east * math.cos(middle) - north * math.sin(middle)
-        states, sources = np.empty(((radius > 0).sum(), 8, count)), np.empty(east.size, np.intp)
-        wake, x, known = np.zeros((3, count)), np.empty(count), 0
-        sums = np.empty((5, count))  # of deficits; of their squares; the largest; turbulence; wakes
-        for j in np.argsort(along):
-            sums[:] = 0
-            for n in range(known):
-                i = sources[n]
-                behind = along[j] - along[i]
-                cone = radius[i] * reach[int(behind / (radius[i] * mark))] + radius[j]
-                if abs(across[j] - across[i]) > cone + slack * (behind + cone):
-                    continue
-                de, dn = east[j] - east[i], north[j] - north[i]
-                for c in range(count):
-                    x[c] = max(-de * sin[c] - dn * cos[c], 0.0)
-                function(wake, x, states[n], radius[i], options)
-                for image in range(1 + mirror):
-                    dz = height[j] + height[i] if image else height[j] - height[i]
-                    last, width, share = -1.0, -1.0, 0.0
-                    for c in range(count):
-                        square = (de * cos[c] - dn * sin[c]) ** 2 + dz * dz
-                        if square != last or wake[WIDTH, c] != width:
-                            last, width = square, wake[WIDTH, c]
-                            share = _share(profile, math.sqrt(square), width, radius[j], discs)
-                        if share > 0 and x[c] > _SIDE_BY_SIDE:
-                            deficit = wake[DEPTH, c] * share
-                            sums[0, c] += deficit
-                            sums[1, c] += deficit * deficit
-                            sums[2, c] = max(sums[2, c], deficit)
-                            sums[3, c] = max(sums[3, c], wake[ADDED, c] * share)
-                            sums[4, c] += deficit > 0 and not image
+        one_way = _even(heading, first, count)
+        columns = 1 if rigid and one_way and _even(inflow[2], first, count) else count
+        room = _MOST_MEETINGS // columns
+        wake = np.zeros((MEETING_ROWS, room, columns))
+        meetings = wake.reshape((MEETING_ROWS, room * columns))
+        source = np.zeros((_SLOWED + 1, count))
+        for turn in range(places.shape[1]):
+            i = order[group, turn]
+            _take(source, inflow, i, first, turn)
+            _settle(source, sums, i, rules)
+            _run(source, power, thrust, places[3, i] > 0)
             for c in range(count):
-                case = first + c
-                deficit = linear * sums[0, c] + (1 - linear) * math.sqrt(sums[1, c])
-                deficit = (sums[2, c] if largest else deficit) * (free[j, case] if relative else 1)
-                speed = speeds[j, case] = max(free[j, case] - slowed[j, case] - deficit, 0.0)
-                if radius[j] > 0:
-                    step = min(speed * STEPS_PER_UNIT, power.shape[1] - 2)
-                    curve, below, part = row[j, case], int(step), step % 1
-                    ct = (1 - part) * thrust[curve, below] + part * thrust[curve, below + 1]
-                    kw = (1 - part) * power[curve, below] + part * power[curve, below + 1]
-                    ct = _throttled(ct, cap[j, case] / kw) if kw > cap[j, case] else ct
-                    thrusts[j, case] = states[known, THRUST, c] = ct
-                    states[known, SPEED, c], states[known, FREE, c] = speed, free[j, case]
-                    states[known, AMBIENT, c] = turbulence[j, case]
-                    states[known, TURBULENCE, c] = math.sqrt(
-                        turbulence[j, case] ** 2 + sums[3, c] ** 2
-                    )
-                    states[known, DECAY, c], states[known, WAKES, c] = decay[j, case], sums[4, c]
-                    states[known, RUNNING, c] = kw > 0
-            if radius[j] > 0:
-                sources[known] = j
-                known += 1
-    return speeds, thrusts
+                speeds[i, np.uintp(first + c)] = source[SPEED, c]
+                thrusts[i, np.uintp(first + c)] = source[THRUST, c]
+            start, end = ends[group, turn], ends[group, turn + 1]
+            while start < end:
+                reached = min(room, end - start)
+                _place(wake, places, i, targets, start, reached, heading, first, one_way)
+                function(wake, reached, source, places[3, i], options)
+                for image in range(1 + mirror):
+                    _aim(wake, places, places[2, i] * (1 - 2 * image), targets, start, reached)
+                    shares(meetings, reached * columns, table)
+                    _add(sums, wake, source, targets, start, reached, rules[0])
+                    if len(sums) > _LARGEST:
+                        _note(sums, wake, source, targets, start, reached, image)
+                start += reached
 
 
-@kernel
-def _widest(function: Any, options: Array, mark: float, turbulence: Array, decay: float) -> Array:
-    """The greatest width of a wake up to each mark, in its source's radii."""
-    x = mark * np.arange(1.0, _MARKS + 2)
-    wake, source, widest = np.zeros((3, x.size)), np.ones((8, x.size)), np.ones(x.size)
-    source[DECAY] = decay
-    for ambient in (turbulence.min(), turbulence.max()):
-        for wakes in (0, 99):
-            for ct in (0.2, 0.5, 0.7, 0.8, 0.9, 0.96, 1.0):
-                source[THRUST], source[WAKES], source[AMBIENT] = ct, wakes, ambient
-                source[TURBULENCE] = math.hypot(ambient, 0.3 if wakes else 0.0)
-                function(wake, x, source, 1.0, options)
-                widest = np.maximum(widest, wake[WIDTH])
-    for n in range(1, x.size):
-        widest[n] = max(widest[n], widest[n - 1])
-    return widest
+@inner
+def _even(values: Array, first: int, count: int) -> bool:
+    """Whether each row has one value in all these cases."""
+    for i in range(len(values) if values.shape[1] > 1 else 0):
+        for c in range(first + 1, first + count):
+            if values[i, c] != values[i, first]:
+                return False
+    return True
 
 
-@kernel
-def _share(profile: int, distance: float, width: float, rotor: float, discs: Array) -> float:
-    """How much of a wake's depth a rotor feels at this distance from its axis."""
-    if profile == Profile.TOP_HAT:
-        return overlap(distance, width, rotor)
-    far, size = distance / width, rotor / width
-    if profile == Profile.LARSEN:
-        return (1 - far * math.sqrt(far)) ** 2 if far < 1 else 0.0
-    if profile == Profile.GAUSSIAN_HUB:
-        return math.exp(-far * far / 2)
-    if far > size + _REACH[1]:
-        return 0.0
-    if size > _WIDEST_DISC:  # so thin a wake meets a straight edge
-        return math.erfc((far - size) / math.sqrt(2)) / size**2
-    a, b = size / _DISC_STEP, far / _DISC_STEP
-    i, j = int(a), int(b)
-    near = discs[i, j] + (b - j) * (discs[i, j + 1] - discs[i, j])
-    wide = discs[i + 1, j] + (b - j) * (discs[i + 1, j + 1] - discs[i + 1, j])
-    return float(near + (a - i) * (wide - near))
+@inner
+def _take(source: Array, inflow: tuple[Array, ...], i: int, first: int, turn: int) -> None:
+    """Copy in a turbine's values. Those that all turbines share stay from the first turn."""
+    for n in range(len(inflow)):
+        if turn == 0 or len(inflow[n]) > 1:
+            values, row = inflow[n], _INFLOW_ROWS[n]
+            own = min(i, len(values) - 1)
+            if values.shape[1] == 1:
+                value = values[own, 0]
+                for c in range(source.shape[1]):
+                    source[row, c] = value
+            else:
+                for c in range(source.shape[1]):
+                    source[row, c] = values[own, np.uintp(first + c)]
 
 
-@kernel
-def overlap(distance: float, wake: float, rotor: float) -> float:
-    """The share of a rotor's disc that lies in a wake's circle, from their radii."""
-    if distance >= wake + rotor:
-        return 0.0
-    if distance <= abs(wake - rotor):
-        return 1.0 if wake >= rotor else (wake / rotor) ** 2
-    area = 0.0
-    for own, other in ((wake, rotor), (rotor, wake)):
-        cos = min(max((distance**2 + own**2 - other**2) / (2 * distance * own), -1.0), 1.0)
-        area += own**2 * (math.acos(cos) - cos * math.sqrt(1 - cos * cos))
-    return area / (math.pi * rotor**2)
+@inner
+def _settle(source: Array, sums: Array, i: int, rules: tuple[float, bool, bool]) -> None:
+    """A place's speed, from the sums of its wakes. Those are cleared for the next group."""
+    (linear, largest, relative), count = rules, source.shape[1]
+    for c in range(count):
+        source[SPEED, c] = linear * sums[_SUM, i, c]
+        sums[_SUM, i, c] = 0
+    for c in range(count if linear < 1 else 0):
+        source[SPEED, c] += (1 - linear) * math.sqrt(sums[_SQUARES, i, c])
+        sums[_SQUARES, i, c] = 0
+    for c in range(count if len(sums) > _LARGEST else 0):
+        source[SPEED, c] = sums[_LARGEST, i, c] if largest else source[SPEED, c]
+        source[TURBULENCE, c] = math.sqrt(source[AMBIENT, c] ** 2 + sums[_STIRRED, i, c] ** 2)
+        source[WAKES, c] = sums[_NUMBER, i, c]
+        sums[_LARGEST, i, c] = sums[_STIRRED, i, c] = sums[_NUMBER, i, c] = 0
+    for c in range(count):
+        deficit = source[SPEED, c] * (source[FREE, c] if relative else 1.0)
+        source[SPEED, c] = max(source[FREE, c] - source[_SLOWED, c] - deficit, 0.0)
 
 
-@kernel
+@inner
+def _run(source: Array, power: Array, thrust: Array, is_turbine: bool) -> None:
+    """A turbine's thrust at its speed."""
+    last = power.shape[1] - 2.0
+    for c in range(0 if is_turbine else source.shape[1]):
+        source[THRUST, c] = 0
+    for c in range(source.shape[1] if is_turbine else 0):
+        step = min(source[SPEED, c] * STEPS_PER_UNIT, last)
+        curve, below = int(source[_CURVE, c]), np.uint32(step)
+        above, part = below + np.uint32(1), step - below
+        ct = (1 - part) * thrust[curve, below] + part * thrust[curve, above]
+        kw = (1 - part) * power[curve, below] + part * power[curve, above]
+        source[THRUST, c] = _throttled(ct, source[_CAP, c] / kw) if kw > source[_CAP, c] else ct
+        source[RUNNING, c] = kw > 0
+
+
+@inner
+def _place(
+    wake: Array,
+    places: Array,
+    i: int,
+    targets: Array,
+    start: int,
+    reached: int,
+    heading: Array,
+    first: int,
+    one_way: bool,
+) -> None:
+    """Where the targets stand, seen from the source `i`."""
+    for t in range(reached):
+        j = targets[start + t]
+        east, north, rotor = places[0, j] - places[0, i], places[1, j] - places[1, i], places[3, j]
+        if one_way:
+            sin, cos = heading[0, first], heading[1, first]
+            behind, beside = max(-east * sin - north * cos, 0.0), east * cos - north * sin
+            for c in range(wake.shape[2]):
+                wake[BEHIND, t, c], wake[BESIDE, t, c], wake[ROTOR, t, c] = behind, beside, rotor
+        else:
+            for c in range(wake.shape[2]):
+                sin, cos = heading[0, np.uintp(first + c)], heading[1, np.uintp(first + c)]
+                wake[BEHIND, t, c] = max(-east * sin - north * cos, 0.0)
+                wake[BESIDE, t, c], wake[ROTOR, t, c] = east * cos - north * sin, rotor
+
+
+@inner
+def _aim(
+    wake: Array, places: Array, height: float, targets: Array, start: int, reached: int
+) -> None:
+    """The targets' distances from a wake's axis at this height."""
+    for t in range(reached):
+        above = places[2, targets[start + t]] - height
+        if above == 0:
+            for c in range(wake.shape[2]):
+                wake[DISTANCE, t, c] = abs(wake[BESIDE, t, c])
+        else:
+            for c in range(wake.shape[2]):
+                wake[DISTANCE, t, c] = math.sqrt(wake[BESIDE, t, c] ** 2 + above**2)
+
+
+@inner
+def _add(
+    sums: Array, wake: Array, source: Array, targets: Array, start: int, reached: int, linear: float
+) -> None:
+    count = source.shape[1]
+    plain, squared = count if linear > 0 else 0, count if linear < 1 else 0
+    if wake.shape[2] == 1:
+        for t in range(reached):
+            j, weight = targets[start + t], _weight(wake, t, 0)
+            for c in range(plain):
+                sums[_SUM, j, c] += weight * source[STRENGTH, c]
+            for c in range(squared):
+                sums[_SQUARES, j, c] += (weight * source[STRENGTH, c]) ** 2
+    else:
+        for t in range(reached):
+            j = targets[start + t]
+            for c in range(plain):
+                sums[_SUM, j, c] += _weight(wake, t, c) * source[STRENGTH, c]
+            for c in range(squared):
+                sums[_SQUARES, j, c] += (_weight(wake, t, c) * source[STRENGTH, c]) ** 2
+
+
+@inner
+def _note(
+    sums: Array, wake: Array, source: Array, targets: Array, start: int, reached: int, image: int
+) -> None:
+    """The sums that few models need."""
+    for t in range(reached):
+        j = targets[start + t]
+        for c in range(source.shape[1]):
+            own = min(c, wake.shape[2] - 1)
+            deficit = _weight(wake, t, own) * source[STRENGTH, c]
+            added = wake[ADDED, t, own] * wake[SHARE, t, own] * (deficit > 0)
+            sums[_LARGEST, j, c] = max(sums[_LARGEST, j, c], deficit)
+            sums[_STIRRED, j, c] = max(sums[_STIRRED, j, c], added)
+            sums[_NUMBER, j, c] += (deficit > 0) & (image == 0)
+
+
+@inner
+def _weight(wake: Array, t: int, c: int) -> float:
+    felt = wake[DEPTH, t, c] * wake[SHARE, t, c]
+    return float(felt if wake[BEHIND, t, c] > _SIDE_BY_SIDE else 0.0)
+
+
+@inner
 def _throttled(ct: float, share: float) -> float:
     """The thrust of a rotor that takes only this share of its power, by 1D momentum."""
     a = (1 - math.sqrt(1 - min(ct, 8 / 9))) / 2

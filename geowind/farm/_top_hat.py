@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from geowind._compute import Array
+from geowind.farm._profiles import BEHIND, DEPTH, TOP_HAT, WIDTH
 from geowind.farm._wake import (
     DECAY,
-    DEPTH,
     FREE,
     RUNNING,
+    SPARE,
     SPEED,
+    STRENGTH,
     THRUST,
     WAKES,
-    WIDTH,
-    Profile,
     WakeModel,
 )
 
@@ -54,17 +54,31 @@ def _model(
     mirror: bool = False,
 ) -> WakeModel:
     factors = by_row[0] * np.log(np.arange(1, _SETTLED + 1)) + by_row[1]
-    options = np.array([strength, *factors], dtype=float)
-    return WakeModel(name, formula, _cone, Profile.TOP_HAT, options, linear, mirror=mirror)
+    options, rigid = np.array([strength, *factors], dtype=float), by_row[0] == 0
+    return WakeModel(
+        name,
+        formula,
+        _cone,
+        TOP_HAT,
+        options,
+        linear,
+        mirror=mirror,
+        rigid=rigid,
+        remembers=not rigid,
+    )
 
 
-def _cone(wake: Array, x: Array, source: Array, radius: float, options: Array) -> None:
-    for c in range(x.size):
+def _cone(wake: Array, targets: int, source: Array, radius: float, options: Array) -> None:
+    speed, incident = FREE if options[0] == _FREE else SPEED, options[0] == _INCIDENT
+    for c in range(source.shape[1]):
         root = math.sqrt(1 - min(source[THRUST, c], 1.0))
-        strength = source[FREE if options[0] == _FREE else SPEED, c] * (1 - root)
+        strength = source[speed, c] * (1 - root)
+        passed_on = max(source[FREE, c] - source[SPEED, c] * root, 0.0)
         # A stopped rotor must not pass on the deficit that it stands in as a wake of its own.
-        if options[0] == _INCIDENT and source[RUNNING, c]:
-            strength = max(source[FREE, c] - source[SPEED, c] * root, 0.0)
-        decay = source[DECAY, c] * options[min(int(source[WAKES, c]) + 1, _SETTLED)]
-        wake[WIDTH, c] = radius + decay * x[c]
-        wake[DEPTH, c] = strength * (radius / wake[WIDTH, c]) ** 2
+        source[STRENGTH, c] = passed_on if incident & (source[RUNNING, c] > 0) else strength
+    for c in range(wake.shape[2]):
+        source[SPARE, c] = source[DECAY, c] * options[min(int(source[WAKES, c]) + 1, _SETTLED)]
+    for t in range(targets):
+        for c in range(wake.shape[2]):
+            width = wake[WIDTH, t, c] = radius + source[SPARE, c] * wake[BEHIND, t, c]
+            wake[DEPTH, t, c] = (radius / width) ** 2

@@ -2,8 +2,15 @@
 
 import math
 
+import numpy as np
+
 from geowind._compute import Array
-from geowind.farm._wake import AMBIENT, DEPTH, THRUST, WIDTH, Profile, WakeModel
+from geowind.farm._inner import inner
+from geowind.farm._profiles import BEHIND, DEPTH, GAUSSIAN_MEAN, WIDTH
+from geowind.farm._wake import AMBIENT, SPARE, STRENGTH, THRUST, WakeModel
+
+_SLOPE, _SCALE, _OFFSET = range(SPARE, SPARE + 3)
+_SERIES = tuple(2 / n for n in range(17, 0, -2))  # of twice the inverse hyperbolic tangent
 
 
 def turbopark() -> WakeModel:
@@ -12,19 +19,44 @@ def turbopark() -> WakeModel:
         "A 0.04, c1 1.5, c2 0.8, initial width 0.25 sqrt(beta) D with beta up to 3, scaled by the "
         "target's free speed, cut off 4 sigma beside the rotor",
         _turbopark,
-        Profile.GAUSSIAN_MEAN,
+        GAUSSIAN_MEAN,
         mirror=True,
         relative=True,
     )
 
 
-def _turbopark(wake: Array, x: Array, source: Array, radius: float, _options: Array) -> None:
-    for c in range(x.size):
+def _turbopark(wake: Array, targets: int, source: Array, radius: float, _options: Array) -> None:
+    for c in range(source.shape[1]):
         ct, ambient = max(source[THRUST, c], 1e-12), source[AMBIENT, c]
-        alpha, slope = 1.5 * ambient, 0.8 * ambient / math.sqrt(ct)
-        z = alpha + slope * x[c] / (2 * radius)
-        here, start = math.sqrt(z * z + 1), math.sqrt(alpha * alpha + 1)
-        growth = ambient / slope * (here - start - math.log((here + 1) * alpha / ((start + 1) * z)))
-        beta = (1 + 1 / math.sqrt(1 - min(ct, 0.96))) / 2
-        sigma = wake[WIDTH, c] = 2 * radius * (0.25 * math.sqrt(beta) + 0.04 * growth)
-        wake[DEPTH, c] = 1 - math.sqrt(max(1 - ct * radius**2 / (2 * sigma**2), 0.0))
+        beta, root = (1 + 1 / math.sqrt(1 - min(ct, 0.96))) / 2, math.sqrt(ct)
+        source[_SLOPE, c] = 0.8 * ambient / (2 * radius * root)
+        scale = source[_SCALE, c] = 2 * radius * 0.04 / 0.8 * root
+        source[_OFFSET, c] = 2 * radius * 0.25 * math.sqrt(beta) - scale * _growth(1.5 * ambient)
+        source[STRENGTH, c] = 1.0
+    for t in range(targets):
+        for c in range(source.shape[1]):
+            z = 1.5 * source[AMBIENT, c] + source[_SLOPE, c] * wake[BEHIND, t, c]
+            wake[WIDTH, t, c] = source[_OFFSET, c] + source[_SCALE, c] * _growth(z)
+        for c in range(source.shape[1]):
+            loading = source[THRUST, c] * radius**2 / (2 * wake[WIDTH, t, c] ** 2)
+            wake[DEPTH, t, c] = 1 - math.sqrt(max(1 - loading, 0.0))
+
+
+@inner
+def _growth(z: float) -> float:
+    """The integral of sqrt(1 + 1 / z^2), which is the total turbulence over the ambient."""
+    root = math.sqrt(z * z + 1)
+    return root - _logarithm(root + 1, z)
+
+
+@inner
+def _logarithm(above: float, below: float) -> float:
+    """Of a ratio above 1. Unlike the library's, it lets a loop take several cases at a time."""
+    # Whole powers of 2 are read from the bits, and leave a ratio near 1 for a short series.
+    bits = np.float64(below).view(np.int64)
+    twos = (np.float64(above).view(np.int64) - bits + (1 << 51)) >> 52
+    near = np.int64(bits + (twos << 52)).view(np.float64)
+    s, series = (above - near) / (above + near), 0.0
+    for coefficient in _SERIES:
+        series = series * (s * s) + coefficient
+    return float(np.int32(twos) * math.log(2) + s * series)

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy.integrate import quad
 from scipy.stats import weibull_min
 
 from geowind.climate._climate import WindClimate
 from geowind.farm._energy import gross_energy
-from geowind.farm._solver import overlap
+from geowind.farm._profiles import DISTANCE, MEETING_ROWS, ROTOR, SHARE, TOP_HAT, WIDTH
 from geowind.farm._turbine import SPEEDS, PowerTable, TurbineType
 from geowind.io._turbines import read_turbine
 from tests.farms import TURBINE, farm_at, solved, wakes, year
@@ -16,6 +17,13 @@ from tests.helpers import ROSE, reference
 
 def everywhere(count, factors=1.0):
     return ROSE.at(None).at(np.zeros(count, int)).scaled(factors)
+
+
+def overlap(distance, wake, rotor):
+    meetings = np.zeros((MEETING_ROWS, np.size(distance)))
+    meetings[DISTANCE], meetings[WIDTH], meetings[ROTOR] = distance, wake, rotor
+    njit(TOP_HAT.shares)(meetings, meetings.shape[1], TOP_HAT.table())
+    return meetings[SHARE]
 
 
 def test_a_row_worked_by_hand():
@@ -40,6 +48,18 @@ def test_overlap_against_counting_points(distance, wake, rotor):
     x, y = np.meshgrid(*[np.linspace(-rotor, rotor, 1201)] * 2)
     in_wake = np.hypot(x - distance, y)[np.hypot(x, y) <= rotor] <= wake
     assert overlap(distance, wake, rotor) == pytest.approx(in_wake.mean(), abs=5e-4)
+
+
+@pytest.mark.parametrize(("wake", "rotor"), [(40, 40), (41, 40), (900, 40), (30, 60)])
+def test_overlap_against_the_formula_of_a_lens(wake, rotor):
+    d = np.linspace(abs(wake - rotor), wake + rotor, 401)[1:-1]
+    p, q = (
+        np.arccos((d**2 + a**2 - b**2) / (2 * d * a)) for a, b in ((wake, rotor), (rotor, wake))
+    )
+    lens = wake**2 * (p - np.sin(2 * p) / 2) + rotor**2 * (q - np.sin(2 * q) / 2)
+    assert overlap(d, wake, rotor) == pytest.approx(lens / (np.pi * rotor**2), abs=1e-10)
+    ends = overlap([0, abs(wake - rotor), wake + rotor, 5000], wake, rotor)
+    assert ends == pytest.approx(np.array([1, 1, 0, 0]) * min(wake / rotor, 1) ** 2, abs=1e-7)
 
 
 @pytest.mark.parametrize("factor", [0.6, 1.0, 1.37])

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from geowind._compute import Array, kernel
 
@@ -11,17 +12,40 @@ _REACH = 10  # diameters
 _VIEW = math.cos(math.radians(10.8))
 
 
-@kernel
-def with_wakes(places: Array, direction: Array, thrust: Array, ambient: Array) -> Array:
+def near_pairs(places: Array) -> Array:
+    """Rows of a source and a turbine that may be within its reach."""
+    pairs = KDTree(places[:2].T).query_pairs(_REACH * 2 * places[3].max(), output_type="ndarray")
+    return np.concatenate([pairs, pairs[:, ::-1]])
+
+
+def with_wakes(places: Array, pairs: Array, angle: Array, thrust: Array, ambient: Array) -> Array:
     """The total intensity by (turbine, case); the strongest source near the wind line counts."""
-    added, sin, cos = np.zeros(thrust.shape), np.sin(direction), np.cos(direction)
-    for j in range(len(thrust)):
-        for i in range(len(thrust)):
-            east, north = places[0, j] - places[0, i], places[1, j] - places[1, i]
-            distance = math.sqrt(east * east + north * north)
-            if 0 < distance < _REACH * 2 * places[3, i]:
-                for c in range(direction.size):
-                    if -east * sin[c] - north * cos[c] > _VIEW * distance and thrust[i, c] > 0:
-                        own = 1 / (1.5 + 0.4 * distance / places[3, i] / math.sqrt(thrust[i, c]))
-                        added[j, c] = max(added[j, c], own)
-    return np.asarray(np.sqrt(ambient**2 + added**2))
+    squares, sin, cos = np.zeros(thrust.shape), np.sin(angle), np.cos(angle)
+    spread = np.hypot(sin - sin[0], cos - cos[0]).max()
+    _strongest(squares, places, pairs, sin, cos, spread, np.ascontiguousarray(thrust))
+    squares += ambient**2
+    return np.sqrt(squares, out=squares)
+
+
+@kernel
+def _strongest(
+    squares: Array,
+    places: Array,
+    pairs: Array,
+    sin: Array,
+    cos: Array,
+    spread: float,
+    thrust: Array,
+) -> None:
+    """Square the added turbulence. No case's wind is further than `spread` from the first's."""
+    for pair in range(len(pairs)):
+        i, j = pairs[pair, 0], pairs[pair, 1]
+        east, north = places[0, j] - places[0, i], places[1, j] - places[1, i]
+        distance = math.sqrt(east * east + north * north)
+        in_view = -east * sin[0] - north * cos[0] >= (_VIEW - spread) * distance
+        if in_view and 0 < distance < _REACH * 2 * places[3, i]:
+            fading = 0.4 * distance / places[3, i]
+            for c in range(sin.size):
+                own = thrust[i, c] / (1.5 * math.sqrt(thrust[i, c]) + fading) ** 2
+                seen = -east * sin[c] - north * cos[c] > _VIEW * distance
+                squares[j, c] = max(squares[j, c], own if seen else 0.0)

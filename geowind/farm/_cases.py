@@ -14,7 +14,7 @@ from geowind.climate._weibull import survival
 from geowind.farm._energy import BIN, sharpened
 
 NUDGE = 0.01  # the change of speed over which the sensitivity is taken
-BATCH = 250_000  # turbines times steps; it bounds the memory of a long series
+BATCH = 250_000  # turbines times cases; it bounds the memory
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -89,48 +89,59 @@ def from_climate(
     width = 360 / climate.sectors
     steps = max(round(width), 1)
     # The trapezoid rule: a direction on a border counts half for each of its two sectors.
-    offsets = np.repeat(np.linspace(-width / 2, width / 2, steps + 1), bins)
-    weights = np.repeat([0.5, *np.ones(steps - 1), 0.5], bins) / steps
+    offsets = np.linspace(-width / 2, width / 2, steps + 1)
+    weights = np.array([0.5, *np.ones(steps - 1), 0.5]) / steps
+    # Each direction tries rules at another speed of the bin, so a limit can cut through one.
+    within = (np.argsort(np.argsort(np.arange(steps + 1) * _GOLDEN % 1)) + 0.5) / (steps + 1)
+    edges = ratio * BIN * np.arange(bins + 1)
 
-    def sector(s: int) -> Cases:
-        edges = ratio[s] * BIN * np.arange(bins + 1)
+    def in_bins(factor: float) -> Array:
+        shares = -frequency * np.diff(survival(edges, a * factor, k))
+        return sharpened(shares.reshape(-1, bins)).reshape(shares.shape)
 
-        def share(factor: float) -> Array:
-            in_bins = sharpened(-frequency[s] * np.diff(survival(edges, a[s] * factor, k[s])))
-            return np.asarray(np.tile(in_bins, steps + 1) * weights)
+    share, gain = in_bins(1), (in_bins(1 + NUDGE) - in_bins(1 - NUDGE)) / (2 * NUDGE)
 
-        free = np.tile((edges[:, 1:] + edges[:, :-1]) / 2, steps + 1)
-        # Each direction tries rules at another speed of the bin, so a limit can cut through one.
-        within = np.repeat(np.argsort(np.argsort(np.arange(steps + 1) * _GOLDEN % 1)), bins)
+    def batch(s: int, part: slice) -> Cases:
+        """Some of a sector's directions, at every speed."""
+        count, bin_width = part.stop - part.start, BIN * ratio[s]
+        free = np.tile((edges[s, :, 1:] + edges[s, :, :-1]) / 2, count)
+
+        def weighted(values: Array) -> Array:
+            return np.reshape(values[:, None] * weights[part, None], (-1, count * bins))
+
         return Cases(
-            s * offsets.size + np.arange(offsets.size),
-            (climate.directions[s] + offsets) % 360,
-            np.full(offsets.size, s),
+            (s * offsets.size + part.start) * bins + np.arange(count * bins),
+            np.repeat((climate.directions[s] + offsets[part]) % 360, bins),
+            np.full(count * bins, s),
             free,
-            free + BIN * ratio[s] * ((within + 0.5) / (steps + 1) - 0.5),
+            free + bin_width * np.repeat(within[part] - 0.5, bins),
             turbulence[:, None],
             density[:, None],
-            share(1),
-            BIN * ratio[s],
-            (share(1 + NUDGE) - share(1 - NUDGE)) / (2 * NUDGE),
+            weighted(share[s]),
+            bin_width,
+            weighted(gain[s]),
         )
 
-    batches = [partial(sector, s) for s in range(climate.sectors)]
-    return FlowCases(climate.sectors * offsets.size, climate.sectors, list(batches))
+    parts = chunks(offsets.size, max(BATCH // (density.size * bins), 1))
+    batches = [partial(batch, s, part) for s in range(climate.sectors) for part in parts]
+    return FlowCases(climate.sectors * offsets.size * bins, climate.sectors, list(batches))
 
 
 def from_series(steps: Steps, turbulence: Array, density: Array, sectors: int) -> FlowCases:
     def batch(index: Array) -> Cases:
         free = steps.free[:, index].astype(float, order="C")
-        measured = np.clip(steps.deviation[index] / np.maximum(free, 0.1), 0.02, 0.5)
+        deviation, ambient = steps.deviation[index], turbulence[:, None]
+        if not np.isnan(deviation).all():
+            measured = np.clip(deviation / np.maximum(free, 0.1), 0.02, 0.5)
+            ambient = np.where(np.isnan(deviation), ambient, measured)
         return Cases(
             index,
             steps.direction[index],
             sector_of(steps.direction[index], sectors),
             free,
             free,
-            np.where(np.isnan(measured), turbulence[:, None], measured),
-            density[:, None] * steps.density[index],
+            ambient,
+            density[:, None] * (steps.density[index] if varies else steps.density[0]),
             steps.share[None, index],
             time=steps.time[index],
             temperature=None
@@ -138,6 +149,6 @@ def from_series(steps: Steps, turbulence: Array, density: Array, sectors: int) -
             else steps.temperature[index] + np.reshape(steps.warmer, (-1, 1)),
         )
 
-    order = np.argsort(steps.direction, kind="stable")
+    order, varies = np.argsort(steps.direction, kind="stable"), np.ptp(steps.density) > 0
     parts = chunks(order.size, max(BATCH // len(steps.free), 1))
     return FlowCases(order.size, sectors, [partial(batch, order[part]) for part in parts])

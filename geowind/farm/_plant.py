@@ -11,14 +11,18 @@ from geowind.farm._cases import Cases
 from geowind.farm._corrections import TurbulenceCorrection
 from geowind.farm._curtailment import Rule
 from geowind.farm._farm import Curves, Farm
-from geowind.farm._wakes import Wakes
+from geowind.farm._wakes import NO_CAP, Wakes
 
 
 class State(NamedTuple):
-    """By (turbine, case): the kind of curve that each runs, and its cap [kW]; 0 is a stop."""
+    """The kind of curve that each turbine runs, its cap [kW], where 0 is a stop, and its row.
+
+    They broadcast to (turbine, case).
+    """
 
     kind: Array
     cap: Array
+    row: Array
 
 
 class Output(NamedTuple):
@@ -59,33 +63,38 @@ class Plant:
         reference = self.reference_turbulence
         return [TurbulenceCorrection(kind, reference) for kind in self.curves.kinds if reference]
 
+    @cached_property
+    def _normal(self) -> Array:
+        return self.curves.number(self.farm.types)
+
     def present(self, cases: Cases) -> Array:
+        """It broadcasts to (turbine, case)."""
         if self.lives is None or cases.time is None:
-            return np.full(cases.free.shape, True)
+            return np.full(self._normal.shape, True)
         time = cases.time.to_numpy()
         return np.asarray((self.lives[:, :1] <= time) & (time < self.lives[:, 1:]))
 
     def run(self, cases: Cases, without: Array | None = None) -> Output:
         """The turbines that `without` marks are taken away."""
         present = self.present(cases) & (True if without is None else ~without[:, None])
-        kind = np.broadcast_to(self.curves.number(self.farm.types), present.shape)
-        state = State(kind, np.full(present.shape, np.inf))
-        speed, thrust = self._waked(cases, state, present)
-        powers = [self._power(cases, state, present, each) for each in (cases.free, speed)]
-        for rule in self.rules:
-            before, state = state, self._ruled(rule, cases, state, present, powers[-1])
+        state = self._state(cases, present, self._normal)
+        speed, thrust = self._waked(cases, state)
+        power = np.empty((2 + len(self.rules), *speed.shape))
+        power[0], power[1] = (self._power(cases, state, each) for each in (cases.free, speed))
+        for n, rule in enumerate(self.rules, start=2):
+            before, state = state, self._ruled(rule, cases, state, present, power[n - 1])
             if (state.kind != before.kind).any() or (state.cap != before.cap).any():
-                speed, thrust = self._waked(cases, state, present)
-            powers.append(self._power(cases, state, present, speed))
-        return Output(np.array(powers), speed, thrust)
+                speed, thrust = self._waked(cases, state)
+            power[n] = self._power(cases, state, speed)
+        return Output(power, speed, thrust)
 
     def limited(self, rule: Rule, cases: Cases, speed: Array, power: Array) -> Array:
         """What one of its rules leaves of this power at these waked speeds, if the wakes stay."""
         if rule.modes is None:
             most = rule.cap(cases, power)
         else:
-            kind = np.broadcast_to(self.curves.number(rule.modes), power.shape)
-            most = self._power(cases, State(kind, np.array(np.inf)), self.present(cases), speed)
+            state = self._state(cases, self.present(cases), self.curves.number(rule.modes))
+            most = self._power(cases, state, speed)
         return np.where(rule.holds(cases), np.minimum(power, most), power)
 
     def _ruled(self, rule: Rule, cases: Cases, state: State, present: Array, power: Array) -> State:
@@ -93,37 +102,33 @@ class Plant:
         holds = rule.holds(cases)
         if rule.modes is None:
             cap = np.minimum(state.cap, rule.cap(cases, power))
-            return State(state.kind, np.where(holds, cap, state.cap))
-        mode = np.broadcast_to(self.curves.number(rule.modes), holds.shape)
-        now, then = (
-            self._power(cases, State(kind, state.cap), present, cases.free)
-            for kind in (state.kind, mode)
-        )
-        normal = state.kind == self.curves.number(self.farm.types)
-        return State(np.where(holds & (normal | (then < now)), mode, state.kind), state.cap)
+            return self._state(cases, present, state.kind, np.where(holds, cap, state.cap))
+        mode = self._state(cases, present, self.curves.number(rule.modes), state.cap)
+        now, then = (self._power(cases, each, cases.free) for each in (state, mode))
+        changes = holds & ((state.kind == self._normal) | (then < now))
+        return self._state(cases, present, np.where(changes, mode.kind, state.kind), state.cap)
 
-    def _rows(self, cases: Cases, state: State, present: Array) -> Array:
-        running = self.curves.row(state.kind, cases.density)
-        rows = np.where(state.cap > 0, running, self.curves.stopped(state.kind))
-        return np.where(present, rows, Curves.ABSENT)
+    def _state(self, cases: Cases, present: Array, kind: Array, cap: Array = NO_CAP) -> State:
+        rows = np.where(cap > 0, self.curves.row(kind, cases.density), self.curves.stopped(kind))
+        return State(kind, cap, np.where(present, rows, Curves.ABSENT))
 
-    def _waked(self, cases: Cases, state: State, present: Array) -> tuple[Array, Array]:
-        rows = self._rows(cases, state, present)
+    def _waked(self, cases: Cases, state: State) -> tuple[Array, Array]:
         if self.wakes:
             inflow = self.wakes.inflow(
-                cases.direction, cases.free, cases.turbulence, rows, state.cap
+                cases.direction, cases.free, cases.turbulence, state.row, state.cap
             )
             return self.wakes.speeds(self.farm, self.curves, inflow)
         speed = cases.free * (1 if self.outside is None else self.outside[:, cases.index])
-        return speed, self.curves.thrust_at(rows, speed) * (self.outside is not None)
+        return speed, self.curves.thrust_at(state.row, speed) * (self.outside is not None)
 
-    def _power(self, cases: Cases, state: State, present: Array, speed: Array) -> Array:
+    def _power(self, cases: Cases, state: State, speed: Array) -> Array:
         rotor = np.reshape(self.rotor, (-1, 1))
         width = None if cases.width is None else cases.width * rotor
-        power = self.curves.power_at(self._rows(cases, state, present), speed * rotor, width)
+        speed = speed if (rotor == 1).all() else speed * rotor
+        power = self.curves.power_at(state.row, speed, width)
         for n, correction in enumerate(self._corrections):
             own = (state.kind == n) & (power > 0)
-            air = np.broadcast_arrays(speed * rotor, cases.turbulence, cases.density)
+            air = np.broadcast_arrays(speed, cases.turbulence, cases.density)
             most = np.maximum(power[own], self.curves.kinds[n].rated_power)
             power[own] = np.clip(power[own] + correction.change(*(v[own] for v in air)), 0, most)
-        return np.asarray(np.minimum(power, state.cap))
+        return power if state.cap is NO_CAP else np.minimum(power, state.cap)

@@ -1,16 +1,21 @@
 """Adding up a plant's flow cases to a year."""
 
 from dataclasses import dataclass, fields
+from functools import reduce
+from itertools import pairwise
+from operator import add
 
 import numpy as np
 
-from geowind._compute import Array, in_threads
-from geowind.farm._added_turbulence import WOEHLER, with_wakes
+from geowind._compute import Array, in_threads, kernel
+from geowind.farm._added_turbulence import WOEHLER, near_pairs, with_wakes
 from geowind.farm._cases import NUDGE, Cases, FlowCases
+from geowind.farm._farm import compact
 from geowind.farm._plant import Plant
 
 SPEED_BINS = 41  # of 1 m/s, about whole speeds
 POWER_BINS = 500  # from nothing to the farm's capacity
+_STRANDS = 24  # of batches, added up apart; fixed, so that the threads do not change the rounding
 
 
 @dataclass(frozen=True)
@@ -36,44 +41,73 @@ class Tally:
 
 def tally(plant: Plant, cases: FlowCases, counted: Array, new: Array) -> tuple[Tally, Array]:
     """The sums; and by case the farm's gross, waked and net power."""
-    totals = np.zeros((3, cases.count))
+    totals, pairs = np.zeros((3, cases.count)), near_pairs(plant.farm.places)
+    capacity = plant.farm.rated_power[counted].sum()
+    counts = True if counted.all() else counted[:, None]  # numpy sums faster with no mask
 
     def one(batch: Cases) -> Tally:
         output = plant.run(batch)
-        share = np.broadcast_to(batch.share, batch.free.shape)
-        net, weighted, common = output.power[-1], output.power * share, share[counted].mean(axis=0)
-        farm = totals[:, batch.index] = output.power[[0, 1, -1]][:, counted].sum(axis=1)
+        share, net = np.broadcast_to(batch.share, batch.free.shape), output.power[-1]
+        farm = totals[:, batch.index] = output.power.sum(axis=1, where=counts)[[0, 1, -1]]
+        weighted = output.power * share
+        yearly, common = weighted[-1].sum(axis=1), share.mean(axis=0, where=counts)
 
         def without(turbines: Array) -> Array:
             compared = turbines.any() and not turbines.all() and plant.wakes
-            power = plant.run(batch, turbines).power[-1] if compared else net
-            return np.asarray((power * share).sum(axis=1))
+            return _dot(plant.run(batch, turbines).power[-1], share) if compared else yearly
 
         if batch.gain is None:
             high, low = (plant.run(batch.faster(1 + n)).power[-1] for n in (NUDGE, -NUDGE))
-            gain = share * (high - low) / (2 * NUDGE)
+            gain = _dot(high - low, share) / (2 * NUDGE)
         else:
-            gain = net * batch.gain
-        ambient = np.array(np.broadcast_to(batch.turbulence, share.shape), order="C")
-        total = with_wakes(plant.farm.places, np.radians(batch.direction), output.thrust, ambient)
-        own_bin = np.arange(len(share))[:, None] * SPEED_BINS + _speed_bin(batch.free)
-        farm_bin = batch.sector * SPEED_BINS + _speed_bin(batch.free[counted].mean(axis=0))
+            gain = _dot(net, batch.gain)
+        angle = np.radians(batch.direction)
+        total = with_wakes(plant.farm.places, pairs, angle, output.thrust, batch.turbulence)
+        farm_bin = batch.sector * SPEED_BINS + _speed_bin(batch.free.mean(axis=0, where=counts))
         degree = np.floor(batch.direction + 0.5).astype(int) % 360
-        level = np.minimum(farm[2] / plant.farm.rated_power[counted].sum(), 1) * POWER_BINS
+        level = np.minimum(farm[2] / capacity, 1) * POWER_BINS
         return Tally(
-            (weighted @ np.eye(cases.sectors)[batch.sector]).swapaxes(1, 2),
-            gain.sum(axis=1),
+            _by_sector(weighted, batch.sector, cases.sectors),
+            gain,
             without(~counted),
             without(new),
-            (share * output.speed).sum(axis=1),
-            _sums(own_bin, [share, share * total**WOEHLER], len(share), SPEED_BINS),
-            _sums(degree, list(weighted[:2, counted].sum(axis=1)), 360),
+            _dot(output.speed, share),
+            _fatigue(np.ascontiguousarray(batch.free), compact(share), total),
+            _sums(degree, list(weighted[:2].sum(axis=1, where=counts)), 360),
             _sums(farm_bin, [common, common * farm[2]], cases.sectors, SPEED_BINS),
             np.bincount(np.rint(level).astype(int), common, POWER_BINS + 1),
         )
 
-    first, *rest = in_threads(lambda make: one(make()), cases.batches)
-    return sum(rest, first), totals
+    def strand(first: int) -> Tally:
+        return reduce(add, (one(make()) for make in cases.batches[first::_STRANDS]))
+
+    return reduce(add, in_threads(strand, range(min(_STRANDS, len(cases.batches))))), totals
+
+
+def _dot(values: Array, weights: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", values, weights))
+
+
+def _by_sector(values: Array, sector: Array, sectors: int) -> Array:
+    """From (stage, turbine, case) to (stage, sector, turbine)."""
+    starts = np.flatnonzero(np.diff(sector, prepend=-1))
+    sums = np.zeros((len(values), sectors, values.shape[1]))
+    for start, end in pairwise([*starts, sector.size]):
+        sums[:, sector[start]] += values[..., start:end].sum(axis=2)
+    return sums
+
+
+@kernel
+def _fatigue(free: Array, share: Array, turbulence: Array) -> Array:
+    sums, varies = np.zeros((2, len(free), SPEED_BINS)), share.shape[1] > 1
+    for turbine in range(len(free)):
+        own = min(turbine, len(share) - 1)
+        for case in range(free.shape[1]):
+            speed = np.uint32(min(free[turbine, case] + 0.5, SPEED_BINS - 1))
+            weight = share[own, case * varies]
+            sums[0, turbine, speed] += weight
+            sums[1, turbine, speed] += weight * turbulence[turbine, case] ** WOEHLER
+    return sums
 
 
 def _speed_bin(speed: Array) -> Array:
@@ -81,5 +115,5 @@ def _speed_bin(speed: Array) -> Array:
 
 
 def _sums(bins: Array, values: list[Array], *shape: int) -> Array:
-    sums = [np.bincount(bins.ravel(), each.ravel(), int(np.prod(shape))) for each in values]
+    sums = [np.bincount(bins, each, int(np.prod(shape))) for each in values]
     return np.reshape(sums, (-1, *shape))

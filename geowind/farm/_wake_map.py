@@ -26,7 +26,6 @@ def case_deficit(
         np.broadcast_to(speeds, (places.shape[1], speeds.size)),
         np.array(turbulence),
         np.pad(rows, ((0, nodes.shape[1]), (0, 0))),
-        np.array(np.inf),
     )
     waked = solve(wakes.model, places, curves.power, curves.thrust, inflow)[0]
     return np.asarray(1 - waked[len(rows) :] / speeds)
@@ -46,6 +45,6 @@ def yearly_deficit(plant: Plant, nodes: Array, turbulence: float, climate: WindC
     def one(n: int) -> Array:
         own = speeds[sector[n], 1:-1]
         deficit = case_deficit(plant, nodes, turbulence, _DIRECTIONS[n], own)
-        return np.asarray(deficit @ weights[n, 1:-1])
+        return np.asarray(np.einsum("ij,j->i", deficit, weights[n, 1:-1]))
 
     return np.asarray(np.sum(in_threads(one, range(sector.size)), axis=0) / weights.sum())

@@ -13,6 +13,7 @@ from geowind.farm._farm import Curves, Farm
 from geowind.farm._solver import Inflow, groups, solve
 from geowind.farm._wake import WakeModel
 
+NO_CAP = np.array(np.inf)
 _DECAY_LIMITS = 0.01, 0.2  # of a decay from turbulence, as in the windPRO 4.1 manual
 _CONE = 0.06  # the decay of the wake in which blockage rests, for models that have none
 _SETTLED, _MOST_PASSES = 1e-4, 6  # m/s
@@ -50,7 +51,7 @@ class Wakes:
         return "; ".join(part.describe() for part in parts if part)
 
     def inflow(
-        self, direction: Array, free: Array, turbulence: Array, row: Array, cap: Array
+        self, direction: Array, free: Array, turbulence: Array, row: Array, cap: Array = NO_CAP
     ) -> Inflow:
         decay = (self.decay or Decay((_CONE,))).at(direction, turbulence)
         return Inflow(direction, free, turbulence, decay, row, cap, np.zeros(1))

@@ -83,7 +83,6 @@ def _turbines(site: Site, made: SitePlant, sums: Tally, to_mwh: float) -> list[d
     lift = np.zeros(len(role))
     if wind.field is not None:
         lift = over_directions(wind.field["displacement"], wind.field, climate)
-    gaps = np.hypot(*farm.separations(0)) + np.diag(np.full(len(role), np.inf))
     share, load = sums.fatigue[:, :, _DESIGN_SPEED]
     columns = {
         "name": farm.names,
@@ -93,7 +92,7 @@ def _turbines(site: Site, made: SitePlant, sums: Tally, to_mwh: float) -> list[d
         "hub_height": farm.hub_height,
         "type": [kind.name for kind in farm.types],
         "role": role.tolist(),
-        "spacing_diameters": gaps.min(axis=1) / (2 * farm.radius) if len(role) > 1 else [None],
+        "spacing_diameters": farm.spacing / (2 * farm.radius) if len(role) > 1 else [None],
         "mean_speed": climate.mean_speed,
         "waked_speed": sums.speed,
         "weibull_a": weibull_a,

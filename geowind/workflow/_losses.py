@@ -28,26 +28,29 @@ class Production:
     counted: Array
 
     @cached_property
-    def _cases(self) -> Array:
+    def _cases(self) -> tuple[Array, Array, Array]:
         """The waked speed, the power and the share of the year, by (turbine, case)."""
-        values = np.empty((3, self.counted.size, self.made.cases.count), np.float32)
+        shape, steps = (self.counted.size, self.made.cases.count), self.made.steps
+        speed, power = np.empty((2, *shape), np.float32)
+        share = np.empty(shape[1] if steps else shape, np.float32)  # turbines share a step's
 
         def fill(batch: Cases) -> None:
             output = self.made.plant.run(batch)
-            values[:, :, batch.index] = np.broadcast_arrays(
-                output.speed, output.power[-1], batch.share
-            )
+            speed[:, batch.index], power[:, batch.index] = output.speed, output.power[-1]
+            share[..., batch.index] = batch.share
 
         in_threads(lambda make: fill(make()), self.made.cases.batches)
-        return values
+        return speed, power, np.broadcast_to(share, shape)
 
     def _energy(self) -> Array:
         return np.asarray(np.einsum("ij,ij->i", self._cases[1], self._cases[2], dtype=float))
 
     def weighted(self, by_speed: Array) -> Array:
         """For each turbine that counts, the mean over its energy of (speed, value) rows."""
-        speed, power, share = self._cases
-        total = (np.interp(speed, *by_speed.T) * power * share).sum(axis=1)
+        total = [
+            (np.interp(speed, *by_speed.T) * power * share).sum()
+            for speed, power, share in zip(*self._cases, strict=True)
+        ]
         return np.asarray(total / np.maximum(self._energy(), 1e-12))[self.counted]
 
     def take(
@@ -63,14 +66,16 @@ class Production:
                 power[own] = plant.limited(calculator, batch, speed[own], power[own])
         elif isinstance(calculator, Calendar):
             assert steps
-            power[acts] *= 1 - calculator.stopped(steps.time, steps.step)[acts]
+            stopped = calculator.stopped(steps.time, steps.step)
+            for n in np.flatnonzero(acts):
+                power[n] *= 1 - stopped[n]
         elif line.hysteresis:
             events = self._storms(line.hysteresis, acts)
             tables["high_wind_stops"] = pd.concat([tables.get("high_wind_stops"), events])
             details = {"events": len(events)}
         elif line.at_rated_pct:
-            load = power[acts].sum(axis=0) / farm.rated_power[acts].sum()
-            power[acts] *= 1 - line.at_rated_pct / 100 * load
+            load = power.sum(axis=0, where=acts[:, None]) / farm.rated_power[acts].sum()
+            np.multiply(power, 1 - line.at_rated_pct / 100 * load, out=power, where=acts[:, None])
         share = np.where(before > 0, 1 - self._energy() / np.maximum(before, 1e-12), 0)
         gusty = line.hysteresis and (line.hysteresis.gust_stop or line.hysteresis.gust_restart)
         assumed = (

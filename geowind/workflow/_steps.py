@@ -17,11 +17,10 @@ _MUCH = 0.1  # of the steps
 
 def site_steps(site: Site, layout: Layout, wind: SiteWind, hubs: PointWind) -> Steps:
     """Steps that lack a speed or a direction are left out, and their months make up for them."""
-    speeds, heading = [], np.zeros(1, complex)
-    for series in carried(wind, hubs, layout.points):
-        speeds.append(series.speed.astype(np.float32))
-        heading = heading + np.exp(1j * np.radians(series.direction))
-    free = np.array(speeds)
+    free, heading = np.empty((0, 0), np.float32), np.zeros(1, complex)
+    for n, series in enumerate(carried(wind, hubs, layout.points)):
+        free = free if n else np.empty((len(layout.points), series.time.size), np.float32)
+        free[n], heading = series.speed, heading + np.exp(1j * np.radians(series.direction))
     known = ~np.isnan(free.sum(axis=0) + heading.real)
     marks = pd.Series(np.where(known, 1, np.nan), series.time)
     possible = (series.time[-1] - series.time[0]) / series.step + 1
@@ -50,13 +49,21 @@ def site_steps(site: Site, layout: Layout, wind: SiteWind, hubs: PointWind) -> S
         time,
         series.step,
         np.angle(heading[known], deg=True) % 360,
-        free if known.all() else free[:, known],
+        _kept(free, known),
         series.deviation[known] * (np.nan if fixed else 1),
         density,
         share,
         temperature,
         LAPSE_RATE * (altitude.mean() - altitude),
     )
+
+
+def _kept(values: Array, known: Array) -> Array:
+    """The known columns, moved up in place: a copy would double a long series' memory."""
+    count = known.sum()
+    for row in values:
+        row[:count] = row[known]
+    return values[:, :count]
 
 
 def _weather(site: Site, quantity: str, time: pd.DatetimeIndex) -> Array | None:

@@ -1,7 +1,7 @@
 """From map layers to a wind farm's yield.
 
-The names in `__all__` are the public interface: one function for each command. Every
-module whose name begins with an underscore is private, and may change in any release.
+The names in `__all__` are the public interface: one function for each command, and `wakes`.
+Every module whose name begins with an underscore is private, and may change in any release.
 """
 
 from importlib import import_module
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from geowind.workflow._terrain_commands import displacement, ora, rix, trix
     from geowind.workflow._view import view
     from geowind.workflow._wake_request import wake_request
+    from geowind.workflow._wakes import wakes
     from geowind.workflow._wcp import wcp
     from geowind.workflow._wind_data import wind_data
 
@@ -61,6 +62,7 @@ __all__ = [
     "trix",
     "view",
     "wake_request",
+    "wakes",
     "wcp",
     "wind_data",
 ]

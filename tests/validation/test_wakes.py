@@ -7,12 +7,19 @@ import pandas as pd
 import pytest
 
 import geowind
-from geowind.farm._added_turbulence import with_wakes
+from geowind.farm._added_turbulence import near_pairs, with_wakes
 from geowind.farm._turbine import PowerTable, TurbineType
 from tests.farms import TURBINE, farm_at, solved, wakes
 from tests.helpers import ROOT, column, expected, reference, write_toml
 from tests.validation import wake_cases as cases
 from tests.validation.wake_cases import FOLDER, MODELS
+
+# The columns of the reference's time steps, with tolerances in kW for the whole farm.
+STEPS = [
+    ("park2_kw", {}, 0.01),
+    ("park2_k_from_ti_kw", {"decay_from_turbulence": True}, 0.01),
+    ("turbopark_kw", {"model": "turbopark"}, 2),
+]
 
 
 def horns_rev(folder, **wake):
@@ -62,14 +69,7 @@ def test_flow_cases_and_energy_in_the_same_bins(name):
     assert cases.energy(**settings) == pytest.approx(theirs["net_aep_per_turbine_mwh"], rel=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("name", "settings", "tolerance"),
-    [
-        ("park2_kw", {}, 0.01),
-        ("park2_k_from_ti_kw", {"decay_from_turbulence": True}, 0.01),
-        ("turbopark_kw", {"model": "turbopark"}, 2),
-    ],
-)
+@pytest.mark.parametrize(("name", "settings", "tolerance"), STEPS)
 def test_time_steps(name, settings, tolerance):
     steps = cases.table("time_steps").sort_values("direction")
     farm = cases.farm(replace(TURBINE, tables=(replace(TURBINE.tables[0], cut_out=40),)))
@@ -77,11 +77,39 @@ def test_time_steps(name, settings, tolerance):
     assert cases.power(speeds).sum(axis=0) == pytest.approx(steps[name].to_numpy(), abs=tolerance)
 
 
+def public(**arguments):
+    layout = cases.table("layout")
+    turbine = {"turbine": reference(f"{FOLDER}/turbine.csv"), "rotor_diameter": 80}
+    return geowind.wakes(layout.x, layout.y, hub_height=70, offshore=True, **turbine, **arguments)
+
+
+@pytest.mark.parametrize("name", ["park2", "park1_incident", "turbopark", "park2_selfsimilar"])
+def test_the_public_function_in_every_direction_and_speed(name):
+    theirs, speeds = expected(FOLDER)["models"][name], np.arange(3, 26)
+    grid = {"direction": np.arange(360)[:, None], "speed": speeds, "turbulence": 0.07}
+    result = public(**grid, wake=MODELS[name], cut_out=40)  # the reference holds the last row
+    for case in theirs["flow_cases"]:
+        own = result["speed"][int(case["direction"]), int(case["free_speed"]) - 3]
+        exact = name.startswith("park") and "blockage" not in MODELS[name]
+        assert own == pytest.approx(case["effective_speed"], abs=1e-5 if exact else 1e-3)
+    energy = 8.76 * cases.shares(speeds, 1) @ result["power_kw"].reshape(-1, 80)
+    assert energy == pytest.approx(theirs["net_aep_per_turbine_mwh"], rel=1e-5)
+
+
+@pytest.mark.parametrize(("name", "settings", "tolerance"), STEPS)
+def test_the_public_function_in_time_steps(name, settings, tolerance):
+    steps = cases.table("time_steps")  # in no order of direction
+    wind = {"direction": steps.direction, "speed": steps.wind_speed, "turbulence": steps.ti}
+    power = public(**wind, wake=settings, cut_out=40)["power_kw"]
+    assert power.sum(axis=1) == pytest.approx(steps[name].to_numpy(), abs=tolerance)
+
+
 def test_added_turbulence():
     farm = cases.farm()
     for case in expected(FOLDER)["added_turbulence"]["frandsen_iec2019"]["flow_cases"]:
         thrust = solved(farm, wakes(), case["direction"], case["free_speed"])[1]
-        total = with_wakes(farm.places, np.radians([case["direction"]]), thrust, 0 * thrust + 0.07)
+        angle = np.radians([case["direction"]])
+        total = with_wakes(farm.places, near_pairs(farm.places), angle, thrust, np.array(0.07))
         assert total[:, 0] == pytest.approx(case["effective_ti"], abs=1e-5)
 
 

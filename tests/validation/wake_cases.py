@@ -45,11 +45,20 @@ def power(speed):
 def energy(width=1.0, **settings):
     """Net MWh by turbine: in the reference's own bins, or in finer ones that end at cut-out."""
     speeds = np.arange(3, 26) if width == 1 else np.arange(3 + width / 2, 25, width)
-    direction, speed = (v.ravel() for v in np.meshgrid(np.arange(360), speeds, indexing="ij"))
+    speed = solved(farm(), wakes(**settings), *_every_case(speeds))[0]
+    return 8.76 * power(speed) @ shares(speeds, width)
+
+
+def _every_case(speeds):
+    return (v.ravel() for v in np.meshgrid(np.arange(360), speeds, indexing="ij"))
+
+
+def shares(speeds, width):
+    """Of the year, for each whole degree and then each bin of speed."""
+    direction, speed = _every_case(speeds)
     _, frequency, a, k = table("climate").to_numpy().T[:, (direction + 15) // 30 % 12]
     share = frequency * (survival(speed - width / 2, a, k) - survival(speed + width / 2, a, k))
-    share /= table("climate").iloc[:, 1].sum() * 30
-    return 8.76 * power(solved(farm(), wakes(**settings), direction, speed)[0]) @ share
+    return share / (table("climate").iloc[:, 1].sum() * 30)
 
 
 def row_at_270(**settings):

@@ -80,13 +80,13 @@ class Curves:
 
     def power_at(self, row: Array, speed: Array, width: Array | None = None) -> Array:
         """By (turbine, case). With each turbine's `width`, the mean over a bin: it has no jumps."""
-        row, speed = compact(row, np.intp), np.require(speed, float, "CW")
+        row, speed = compact(row, np.intp), np.require(speed, float, ["C", "W"])
         if width is None:
             return _look_up(self.power, row, speed)
         return _bin_means(self._integrals, row, speed, compact(width))
 
     def thrust_at(self, row: Array, speed: Array) -> Array:
-        return _look_up(self.thrust, compact(row, np.intp), np.require(speed, float, "CW"))
+        return _look_up(self.thrust, compact(row, np.intp), np.require(speed, float, ["C", "W"]))
 
     @cached_property
     def _integrals(self) -> Array:
@@ -104,7 +104,7 @@ def compact(values: Array, kind: type = float) -> Array:
     """What broadcasts to (turbine, case), as kernels take it: a repeated axis has the length 1."""
     values = np.atleast_2d(values)
     once = values[tuple(slice(None if stride else 1) for stride in values.strides)]
-    return np.require(once, kind, "CW")
+    return np.require(once, kind, ["C", "W"])
 
 
 @kernel

@@ -135,7 +135,7 @@ def _check_spacing(farm: Farm, audit: Audit) -> None:
 
 def _numbers(name: str, values: ArrayLike, low: float, high: float, unit: str) -> Array:
     try:
-        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        array: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputError(f"{name} is not an array of numbers. Give it in {unit}.") from None
     wrong = ~((array >= low) & (array <= high))

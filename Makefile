@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet -c constraints.txt -e
 
-.PHONY: demo test lint validation bench examples constraints screenshot
+.PHONY: demo test lint validation bench bench-wakes examples constraints screenshot
 
 demo: .venv/installed
 	$(BIN)/geowind demo
@@ -19,11 +19,15 @@ lint: .venv/installed-lint
 validation: .venv/installed-test
 	$(BIN)/python -m benchmarks.validation
 
-bench: .venv/installed-test .venv-brightwind/installed
+bench: .venv/installed-test .venv-brightwind/installed bench-wakes
 	$(BIN)/python -m benchmarks.terrain
 	$(BIN)/python -m benchmarks.resource_files
 	$(BIN)/python -m benchmarks.fleet
 	$(BIN)/python -m benchmarks.wind_data .venv-brightwind/bin/python
+
+# Some parts only: make bench-wakes PARTS="W1 threads"
+bench-wakes: .venv/installed-test .venv-peers/installed
+	$(BIN)/python -m benchmarks.wakes .venv-peers/bin/python $(PARTS)
 
 screenshot: .venv/installed-test
 	$(BIN)/python -m benchmarks.screenshot
@@ -49,4 +53,9 @@ $(BIN)/python:
 .venv-brightwind/installed:
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet brightwind==2.7.0 "pandas<3"
+	touch $@
+
+.venv-peers/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet py_wake==2.6.20 floris==4.7 foxes==1.10.2
 	touch $@

@@ -1,0 +1,182 @@
+"""PyWake, FLORIS or foxes on one wake workload, in the peers' environment.
+
+Arguments: the peer, the workload, the model, and the file for the figures and the results.
+Building a peer's model is not timed.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.timing import peak_megabytes
+from benchmarks.wake_workloads import (
+    DECAY,
+    DIAMETER,
+    HUB_HEIGHT,
+    TURBULENCE,
+    Workload,
+    table,
+    workload,
+)
+
+# Speeds [m/s] and power [kW], each by (row, column, turbine) or (case, turbine).
+Solver = Callable[[Workload], tuple[np.ndarray, np.ndarray]]
+
+# The chunks that are tried, in directions or steps, for PARK2 and then for TurbOPark. Where one
+# trial takes long, or the peer is far behind another, there is only one.
+CHUNKS = {
+    "py_wake": {
+        "W1": ((120, 360), (4, 12, 40)),
+        "W2": ((24, 90), (4,)),
+        "W3": ((500, 1000, 3000), (300, 1000)),
+    },
+    "floris": {"W1": ((120,), (12, 40)), "W2": ((4,), (4,)), "W3": ((3000,), (1000, 3000))},
+    "foxes": {"W1": ((120,), (24,)), "W2": ((2,), (1,)), "W3": ((3000,), (1000,))},
+}
+PAIR = Workload(np.array([0.0, 500]), np.zeros(2), np.array([[270.0]]), np.array([[8.0]]))
+
+
+def curves() -> pd.DataFrame:
+    """The V80, with the standstill that geowind gives it outside its table."""
+    still = pd.DataFrame({"wind_speed": [0, 25.01, 60], "power_kw": 0.0, "ct": 0.0})
+    return pd.concat([table("v80"), still]).sort_values("wind_speed", ignore_index=True)
+
+
+def with_py_wake(model: str, _farm: Workload) -> Solver:
+    from py_wake.deficit_models.noj import NOJDeficit
+    from py_wake.deficit_models.utils import ct2a_mom1d
+    from py_wake.literature.turbopark import Nygaard_2022
+    from py_wake.site import UniformSite
+    from py_wake.superposition_models import LinearSum
+    from py_wake.wind_farm_models import PropagateDownwind
+    from py_wake.wind_turbines import WindTurbine
+    from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
+
+    speeds, kilowatts, ct = curves().to_numpy().T
+    turbine = WindTurbine("V80", DIAMETER, HUB_HEIGHT, PowerCtTabular(speeds, kilowatts, "kW", ct))
+    site = UniformSite(ti=TURBULENCE)
+    if model == "park2":
+        # Quicker than NOJLocalDeficit, whose cone is worked out for each speed.
+        cone = NOJDeficit(ct2a_mom1d, DECAY)
+        cone.WS_key = "WS_eff_ilk"
+        farm = PropagateDownwind(site, turbine, cone, LinearSum())
+    else:
+        farm = Nygaard_2022(site, turbine)
+    farm(PAIR.x, PAIR.y, wd=[270], ws=[8])  # builds its table of rotor means
+
+    def solve(cases: Workload) -> tuple[np.ndarray, np.ndarray]:
+        speed, _, watts, *_ = farm(
+            cases.x,
+            cases.y,
+            wd=cases.direction.ravel(),
+            ws=cases.speed.ravel(),
+            time=cases.is_series,
+            return_simulationResult=False,
+        )
+        return np.moveaxis(speed, 0, -1), np.moveaxis(watts, 0, -1) / 1000
+
+    return solve
+
+
+def with_floris(model: str, farm: Workload) -> Solver:
+    """With one point on each rotor. FLORIS has no PARK2, so Jensen's model stands in."""
+    from floris import FlorisModel
+    from floris.turbine_library import build_cosine_loss_turbine_dict
+
+    speeds, kilowatts, ct = curves().to_numpy().T.tolist()
+    turbine = build_cosine_loss_turbine_dict(
+        {"wind_speed": speeds, "power": kilowatts, "thrust_coefficient": ct},
+        "V80",
+        hub_height=HUB_HEIGHT,
+        rotor_diameter=DIAMETER,
+        ref_tilt=0.0,
+    )
+    settings = FlorisModel.get_defaults()
+    settings["logging"]["console"]["enable"] = False
+    settings["solver"]["turbine_grid_points"] = 1
+    settings["farm"] = {"layout_x": farm.x, "layout_y": farm.y, "turbine_type": [turbine]}
+    settings["flow_field"] |= {"wind_shear": 0.0, "reference_wind_height": HUB_HEIGHT}
+    wake = settings["wake"]
+    wake |= {key: False for key in wake if key.startswith("enable_")}
+    wake["wake_velocity_parameters"]["jensen"]["we"] = DECAY
+    wake["model_strings"] |= {
+        "velocity_model": "jensen" if model == "park2" else "turboparkgauss",
+        "deflection_model": "none",
+        "turbulence_model": "none",
+    }
+    floris = FlorisModel(settings)
+
+    def solve(cases: Workload) -> tuple[np.ndarray, np.ndarray]:
+        direction, speed = cases.flat()
+        floris.set(speed, direction, turbulence_intensities=np.full(speed.size, TURBULENCE))
+        floris.run()
+        return floris.turbine_average_velocities, floris.get_turbine_powers() / 1000
+
+    return solve
+
+
+def with_foxes(model: str, layout: Workload) -> Solver:
+    import foxes
+    import foxes.variables as names
+    from foxes.models.wake_models.wind import JensenWake, TurbOParkWake
+
+    book, farm, cone = foxes.ModelBook(), foxes.WindFarm(), model == "park2"
+    book.turbine_types["V80"] = foxes.models.turbine_types.PCtFile(
+        curves(), "wind_speed", "power_kw", "ct", D=DIAMETER, H=HUB_HEIGHT, P_unit="kW"
+    )
+    book.wake_models["own"] = JensenWake("ws_linear", k=DECAY) if cone else TurbOParkWake(k_1=0.04)
+    for place in zip(layout.x, layout.y, strict=True):
+        farm.add_turbine(foxes.Turbine(np.array(place), ["V80"]), verbosity=0)
+
+    def solve(cases: Workload) -> tuple[np.ndarray, np.ndarray]:
+        direction, speed = cases.flat()
+        states = foxes.input.states.StatesTable(
+            pd.DataFrame({names.WS: speed, names.WD: direction}),
+            [names.WS, names.WD, names.TI, names.RHO],
+            fixed_vars={names.TI: TURBULENCE, names.RHO: 1.225},
+        )
+        algorithm = foxes.algorithms.Downwind(
+            farm,
+            states,
+            ["own"],
+            partial_wakes="top_hat" if cone else "gaussian",
+            ground_models="no_ground" if cone else "ground_mirror",
+            mbook=book,
+            verbosity=0,
+        )
+        with foxes.Engine.new("single", verbosity=0, progress_bar=None):
+            results = algorithm.calc_farm()
+        return results[names.REWS].to_numpy(), results[names.P].to_numpy()
+
+    return solve
+
+
+def main(peer: str, name: str, model: str, path: str) -> None:
+    cases = workload(name)
+    maker = {"py_wake": with_py_wake, "floris": with_floris, "foxes": with_foxes}[peer]
+    maker(model, PAIR)(PAIR)  # finishes its imports
+    solve, count = maker(model, cases), len(cases.direction)
+
+    def trial(size: int) -> dict[str, Any]:
+        """One chunk, spread evenly over the rows; its time is scaled up to all of them."""
+        rows = ((np.arange(size) + 0.3) * count / size).astype(int)
+        part, start = cases.part(rows), time.process_time()
+        results = solve(part)
+        figures = {"seconds": (time.process_time() - start) * count / size, "rows": rows}
+        speed, power = (values.reshape(size, -1, cases.x.size) for values in results)
+        return figures | {"peak": peak_megabytes(), "speed": speed, "power_kw": power}
+
+    trials = []
+    for size in CHUNKS[peer][name][model == "turbopark"]:
+        end = time.process_time() + 1.5  # quick trials are repeated
+        while time.process_time() < end:
+            trials.append(trial(size))
+    np.savez(path, **min(trials, key=lambda each: each["seconds"]))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

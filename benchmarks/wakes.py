@@ -50,7 +50,7 @@ def measure(name: str, model: str, *results_of_peers: str) -> None:
         )
 
     clock = time.process_time if results_of_peers else time.perf_counter
-    seconds = best_of(10 if name == "W1" else 2, solve, clock)
+    seconds = best_of(10 if name == "W1" else 6 if model == "park2" else 2, solve, clock)
     figures = {"seconds": seconds, "peak": peak_megabytes(), "differences": []}
     ours = solve() if results_of_peers else {}
     for theirs in map(np.load, results_of_peers):

@@ -11,6 +11,7 @@ from geowind.cli._options import (
     Band,
     Crs,
     DateOrder,
+    Decimal,
     Height,
     Json,
     MaybeOutput,
@@ -33,10 +34,14 @@ def info(
     band: Band = None,
     scale: Scale = None,
     date_order: DateOrder = None,
+    decimal: Decimal = None,
     json: Json = False,
 ) -> None:
     """Describe any file that geowind reads."""
-    show(geowind.info(file, crs=crs, band=band, scale=scale, date_order=date_order), json)
+    result = geowind.info(
+        file, crs=crs, band=band, scale=scale, date_order=date_order, decimal=decimal
+    )
+    show(result, json)
 
 
 @commands.command(epilog="Example: geowind convert site.siteres site.wrg --height 100")
@@ -54,6 +59,7 @@ def convert(
     crs: Crs = None,
     band: Band = None,
     scale: Scale = None,
+    decimal: Decimal = None,
     json: Json = False,
 ) -> None:
     """Convert a file to the format of DST's extension."""
@@ -66,6 +72,7 @@ def convert(
         interval=interval,
         table=table,
         unit=unit,
+        decimal=decimal,
         crs=crs,
         band=band,
         scale=scale,

@@ -2,6 +2,7 @@
 
 import io
 import json
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -12,6 +13,8 @@ from geowind import __version__
 from geowind.cli import _files, _production, _series, _site, _terrain, _wind
 from geowind.cli._output import wrapped
 from geowind.errors import GeowindError
+
+_NO_MEMORY = "The memory ran out. Choose larger cells, a smaller area or a shorter series."
 
 app = Typer(
     add_completion=False,
@@ -45,11 +48,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that a console cannot show
+    # A request to stop unwinds as Ctrl-C does, so that no half-written result is left.
+    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         app(arguments, prog_name="geowind")
-    except GeowindError as error:
-        for line in str(error).splitlines():
+    except (GeowindError, MemoryError) as error:
+        lines = [_NO_MEMORY] if isinstance(error, MemoryError) else str(error).splitlines()
+        for line in lines:
             print(wrapped(line, "Error: "), file=sys.stderr)
         if "--json" in arguments:
-            print(json.dumps({"errors": str(error).splitlines()}))
+            print(json.dumps({"errors": lines}))
         sys.exit(2)
+    finally:
+        signal.signal(signal.SIGTERM, before)

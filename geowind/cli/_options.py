@@ -33,7 +33,11 @@ Direction = Annotated[str | None, Option(metavar="COL", help="The column of dire
 Zone = Annotated[str | None, Option(help="Of the stamps: UTC, +01:00 or Europe/Berlin.")]
 Stamp = Annotated[Literal["start", "middle", "end"] | None, Option(help="What a stamp marks.")]
 DateOrder = Annotated[
-    Literal["day_first", "month_first"] | None, Option(help="For dates that could be either.")
+    Literal["day_first", "month_first", "year_first"] | None,
+    Option(help="For dates that could be read in several ways."),
+]
+Decimal = Annotated[
+    Literal["point", "comma"] | None, Option(help="The decimal mark, for numbers such as 1,234.")
 ]
 
 

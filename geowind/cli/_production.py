@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option, Typer
 
 import geowind
-from geowind.cli._options import Json, MaybeOutput, SitePath, Zone
+from geowind.cli._options import DateOrder, Decimal, Json, MaybeOutput, SitePath, Zone
 from geowind.cli._output import described, show
 from geowind.cli._series import Near
 
@@ -21,6 +21,8 @@ def wcp(
     output: MaybeOutput = None,
     unit: Unit = None,
     timezone: Zone = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
     rated_kw: Annotated[float | None, Option(help="Where the table has none.")] = None,
     turbine: Annotated[Path | None, Option(help="The power curve for a wind series.")] = None,
     mean_speed: Annotated[float | None, Option(help="At the hubs; scales that series.")] = None,
@@ -35,6 +37,8 @@ def wcp(
         output=output,
         unit=unit,
         timezone=timezone,
+        date_order=date_order,
+        decimal=decimal,
         rated_kw=rated_kw,
         turbine=turbine,
         mean_speed=mean_speed,

@@ -9,6 +9,7 @@ import geowind
 from geowind.cli._options import (
     At,
     DateOrder,
+    Decimal,
     Direction,
     Json,
     MaybeOutput,
@@ -28,8 +29,8 @@ Near = Annotated[
 ]
 _SHOWN = (
     *("start", "end", "records", "speed", "direction", "height", "coverage_pct", "mean_speed"),
-    *("season_weighted_mean_speed", "weibull_a", "weibull_k", "weibull_energy_error_pct"),
-    *("air_density", "sensors", "sectors", "notes"),
+    *("season_weighted_mean_speed", "weibull_fit", "weibull_a", "weibull_k"),
+    *("weibull_energy_error_pct", "air_density", "sensors", "sectors", "notes"),
 )
 
 
@@ -45,6 +46,7 @@ def wind(
     timezone: Zone = None,
     stamp: Stamp = None,
     date_order: DateOrder = None,
+    decimal: Decimal = None,
     description: Annotated[Path | None, Option(help="An IEA Task 43 JSON file.")] = None,
     cleaning: Cleaning = None,
     screening: Screening = True,
@@ -69,6 +71,7 @@ def wind(
         timezone=timezone,
         stamp=stamp,
         date_order=date_order,
+        decimal=decimal,
         description=description,
         cleaning=cleaning,
         screening=screening,
@@ -108,6 +111,7 @@ def mcp(
     reference_timezone: Zone = None,
     stamp: Stamp = None,
     date_order: DateOrder = None,
+    decimal: Decimal = None,
     shift_hours: Annotated[float, Option(help="Added to the reference's stamps.")] = 0,
     cleaning: Cleaning = None,
     screening: Screening = True,
@@ -132,6 +136,7 @@ def mcp(
         reference_timezone=reference_timezone,
         stamp=stamp,
         date_order=date_order,
+        decimal=decimal,
         shift_hours=shift_hours,
         cleaning=cleaning,
         screening=screening,

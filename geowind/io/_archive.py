@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from geowind.errors import InputError
+from geowind.io._limits import MAX_BYTES, MAX_MEMBERS, MAX_UNPACKED, require_at_most
 from geowind.io._text import require_file
 
-_MAX_MEMBERS, _MAX_UNPACKED = 100_000, 8 * 2**30
+_SMALLER = "Export a smaller area."
 
 
 @contextmanager
@@ -19,17 +20,20 @@ def reading_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
             size = sum(member.file_size for member in members)
-            if len(members) > _MAX_MEMBERS or size > _MAX_UNPACKED:
-                raise InputError(
-                    f"{path} has {len(members):,} members of {size / 2**30:.1f} GiB; the limits "
-                    f"are {_MAX_MEMBERS:,} and {_MAX_UNPACKED // 2**30} GiB. Export a smaller area."
-                )
+            require_at_most(path, len(members), MAX_MEMBERS, "members", _SMALLER)
+            require_at_most(path, size, MAX_UNPACKED, "bytes once unpacked", _SMALLER)
+            # Only these methods let zipfile stop at the size that a member declares.
+            if {m.compress_type for m in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+                raise InputError(f"{path} is packed by an unusual method. Zip it again by Deflate.")
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, UnicodeError) as error:
         raise InputError(f"{path} is not a whole zip archive ({error}). Copy it again.") from error
 
 
 def member(archive: zipfile.ZipFile, name: str | None, path: Path) -> bytes:
     if name not in archive.namelist():
         raise InputError(f"{path} lacks its member {name!r}. Export it again.")
-    return archive.read(name)
+    size = archive.getinfo(name).file_size
+    require_at_most(f"{name} in {path}", size, MAX_BYTES, "bytes", _SMALLER)
+    with archive.open(name) as file:
+        return file.read(size)

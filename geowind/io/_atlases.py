@@ -15,6 +15,7 @@ from geowind.io._text import NumberLines, ascii_line, crlf_bytes, read_bytes, re
 from geowind.io._xml import find, number, parse_xml
 
 _ROOT = "RveaGeneralisedMeanWindClimate"
+_MAX_CLASSES = 50  # of roughness or of height; atlases have about five
 _POSITION = re.compile(r"<coordinates>\s*(-?\d+\.?\d*)\s*,\s*(-?\d+\.?\d*)\s*(,.*?)?</coordinates>")
 
 
@@ -26,7 +27,8 @@ def read_atlas(path: Path) -> WindAtlas:
 def _read_lib(path: Path) -> WindAtlas:
     lines = NumberLines(path)
     counts = lines.line("the numbers of roughness lengths, heights and sectors", 3, comments=True)
-    classes, levels, sectors = (lines.whole(n, "a count", MAX_SECTORS) for n in counts)
+    classes, levels = (lines.whole(n, "a count", _MAX_CLASSES) for n in counts[:2])
+    sectors = lines.whole(counts[2], "the number of sectors", MAX_SECTORS)
     roughness = lines.line("the roughness lengths", classes)[:classes]
     heights = lines.line("the heights", levels)[:levels]
     frequency, a, k = np.empty((3, sectors, classes, levels))

@@ -11,6 +11,7 @@ import numpy as np
 from geowind._compute import Array
 from geowind.climate._series import Channel, Quantity
 from geowind.errors import InputError
+from geowind.io._headers import METRES_PER_SECOND
 from geowind.io._text import read_text
 
 _PATTERNS: dict[Quantity, str] = {
@@ -27,8 +28,6 @@ _WORD_BREAK = (
     r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])"
 )
 _COMPONENT = re.compile(r"([uv])_?(\d+)?m?", re.I)
-_SPEED_UNITS = {"km/h": 1 / 3.6, "kph": 1 / 3.6, "kmh": 1 / 3.6, "mph": 0.44704}
-_SPEED_UNITS |= dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), 1852 / 3600)
 _TASK43: dict[tuple[str, str], Quantity] = {
     ("wind_speed", "avg"): "speed",
     ("wind_speed", "sd"): "speed_std",
@@ -69,8 +68,8 @@ def standardised(values: Array, channel: Channel) -> tuple[Array, str]:
     """Values in geowind's units, and the unit that they were taken to be in if it is another."""
     unit, quantity = channel.unit.lower(), channel.quantity
     typical = np.nanmedian(values) if not np.isnan(values).all() else 0
-    if quantity in ("speed", "speed_std") and unit in _SPEED_UNITS:
-        return values * _SPEED_UNITS[unit], unit
+    if quantity in ("speed", "speed_std") and METRES_PER_SECOND.get(unit, 1) != 1:
+        return values * METRES_PER_SECOND[unit], unit
     if quantity == "temperature" and typical > 150:
         return values - 273.15, "K"
     if quantity == "temperature" and unit in ("f", "\u00b0f", "degf"):
@@ -91,7 +90,7 @@ def _stem(name: str) -> str:
 
 
 def _channel(name: str, unit: str) -> Channel:
-    bracket = re.search(r"[(\[]([^)\]\d]*)[)\]]|[_ ](km/?h|knots|kn|mph|degF)$", name)
+    bracket = re.search(r"[(\[]([^)\]\d]*)[)\]]|[_ ](km/?h|kph|knots|kn|kts|mph|degF)$", name, re.I)
     unit = unit or (bracket and (bracket[1] or bracket[2])) or ""
     spread = bool(re.search(_SPREAD, name))
     plain = re.sub(_SPREAD, " ", re.sub(r"[(\[][^)\]\d]*[)\]]", "", name))
@@ -125,14 +124,20 @@ class Description:
     stamp: str | None
 
 
+def _height(value: float | None) -> float | None:
+    if value is not None and not 0 <= value < 10_000:
+        raise ValueError(f"a height is {value}")
+    return value
+
+
 def read_description(path: Path, warn: Callable[[str], None]) -> Description:
     try:
         location = json.loads(read_text(path))["measurement_location"][0]
         channels = {}
         for point in location["measurement_point"]:
             for config in point.get("logger_measurement_config") or []:
-                height, logged = point.get("height_m"), config.get("height_m")
-                if None not in (height, logged) and abs(height - logged) > 1:
+                height, logged = (_height(own.get("height_m")) for own in (point, config))
+                if height and logged and abs(height - logged) > 1:
                     warn(
                         f"{path.name}: {point['name']} is at {height:g} m, but its logger was set "
                         f"up for {logged:g} m. The first is used; check that they are not swapped."
@@ -148,7 +153,7 @@ def read_description(path: Path, warn: Callable[[str], None]) -> Description:
                 mean = next(
                     (n for n, kind in kinds.items() if kind in ("speed", "direction")), None
                 )
-                unit = config.get("measurement_units_id") or ""
+                unit = str(config.get("measurement_units_id") or "")
                 for name, kind in kinds.items():
                     channels[name] = Channel(kind, height, None if name == mean else mean, unit)
             mounts = point.get("mounting_arrangement") or []
@@ -170,7 +175,7 @@ def read_description(path: Path, warn: Callable[[str], None]) -> Description:
             else f"{'-' if hours < 0 else '+'}{int(abs(hours))}:{round(abs(hours) % 1 * 60):02d}",
             None if at_end is None else "end" if at_end else "start",
         )
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
         raise InputError(
             f"{path} is not an IEA Task 43 description ({error!r}). Check it against their schema."
         ) from error

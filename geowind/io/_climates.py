@@ -8,6 +8,8 @@ import numpy as np
 from geowind._compute import Array
 from geowind.climate._climate import Histogram, WindClimate, sector_centres
 from geowind.errors import InputError
+from geowind.io._limits import require_at_most
+from geowind.io._notation import UNSAID, Notation
 from geowind.io._table import read_table
 from geowind.io._text import NumberLines, ascii_line, crlf_bytes, read_bytes
 from geowind.io._xml import find, number, parse_xml
@@ -15,7 +17,7 @@ from geowind.io._xml import find, number, parse_xml
 MAX_SECTORS = 360
 WEIBULL_COLUMNS = {
     "sector": ("direction", "dir", "wd", "sector_centre", "sector_center", "wind_direction"),
-    "frequency": ("freq", "f", "probability", "frequency_pct"),
+    "frequency": ("freq", "f", "probability", "share", "sector_frequency"),
     "A": ("weibull_a", "scale", "c"),
     "k": ("weibull_k", "shape"),
 }
@@ -90,6 +92,7 @@ def read_owc(path: Path) -> ObservedClimate:
         }
         for w in winds
     ]
+    require_at_most(path, len(winds), MAX_SECTORS, "sectors", "Export it with fewer.")
     edges = np.array(sorted({edge for sector in bins for edge in sector}))
     shares = np.array([[sector.get(edge, 0.0) for sector in bins] for edge in edges])
     frequency = np.array([number(wind, "SectorFrequency", path) for wind in winds])
@@ -104,9 +107,10 @@ def read_owc(path: Path) -> ObservedClimate:
     )
 
 
-def read_weibull_table(path: Path) -> WindClimate:
+def read_weibull_table(path: Path, notation: Notation = UNSAID) -> WindClimate:
     """A table of `sector,frequency,A,k`, where the sector is its centre in degrees."""
-    table = read_table(path, WEIBULL_COLUMNS, list(WEIBULL_COLUMNS))
+    table = read_table(path, WEIBULL_COLUMNS, list(WEIBULL_COLUMNS), notation=notation)
+    require_at_most(path, len(table), MAX_SECTORS, "rows", "Give one row for each sector.")
     names = [name.upper() for name in table.text("sector")]
     if names and set(names) <= set(_COMPASS):  # the nearest centre to each point of the compass
         width = 360 / len(names)
@@ -123,9 +127,8 @@ def read_weibull_table(path: Path) -> WindClimate:
             f"{path}: the sectors {', '.join(f'{c:g}' for c in centres[order])} do not divide the "
             "circle evenly. Give each sector once, by its centre in degrees: 0, 30, 60 and so on."
         )
-    frequency, a, k = (table.numbers(name)[order] for name in ("frequency", "A", "k"))
-    if table.unit("A") not in ("", "m/s", "ms-1", "m s-1"):
-        raise InputError(f"{path}: A is in {table.unit('A')}. Give it in m/s.")
+    frequency, k = (table.numbers(name)[order] for name in ("frequency", "k"))
+    a = table.speeds("A")[order]
     return checked_climate(path, frequency, a, k, float(offset))
 
 

@@ -18,6 +18,7 @@ from pyproj import CRS
 from geowind._compute import Array
 from geowind.errors import InputError
 from geowind.io._archive import member, reading_zip
+from geowind.io._limits import MAX_VALUES, require_at_most
 from geowind.io._rasters import parse_surfer, surfer_bytes
 from geowind.io._xml import parse_xml
 from geowind.layers._frame import parse_crs
@@ -79,7 +80,7 @@ class Container:
         return parse_crs(text, self.path) if text else None
 
     def raster(self, element: Element) -> xr.DataArray:
-        name = element.get("Filename") or element.get("FileName")
+        name = _member_name(element)
         return parse_surfer(member(self.archive, name, self.path), f"{name} in {self.path}")
 
     def values(self, element: Element) -> Array:
@@ -107,7 +108,7 @@ def reading_container(path: Path, kind: str, instead: str) -> Iterator[Container
                 f"{path} was not written by geowind, and its layout is unknown. It holds "
                 f"{', '.join(names[:12]) or 'nothing'}{more}. {instead}"
             )
-        root = parse_xml(archive.read(MANIFEST if own else CFD_MANIFEST), path)
+        root = parse_xml(member(archive, MANIFEST if own else CFD_MANIFEST, path), path)
         if own and root.tag != kind:
             raise InputError(f"{path} holds a {root.tag}, not a {kind}. Name the right file.")
         if own and root.get("FormatVersion") != str(FORMAT_VERSION):
@@ -115,4 +116,12 @@ def reading_container(path: Path, kind: str, instead: str) -> Iterator[Container
                 f"{path} has format version {root.get('FormatVersion')}, and this geowind "
                 f"reads version {FORMAT_VERSION}. Upgrade geowind."
             )
+        # A manifest may name one member many times. A stored value takes four bytes or more.
+        sizes = {info.filename: info.file_size for info in archive.infolist()}
+        values = sum(sizes.get(_member_name(element) or "", 0) for element in root.iter()) / 4
+        require_at_most(path, values, MAX_VALUES, "values in its grids", "Export a smaller area.")
         yield Container(path, archive, root, own)
+
+
+def _member_name(element: Element) -> str | None:
+    return element.get("Filename") or element.get("FileName")

@@ -11,6 +11,8 @@ from geowind._paths import shipped
 from geowind.constants import WATER_ROUGHNESS
 from geowind.errors import InputError
 from geowind.flow._roughness import RoughnessRose
+from geowind.io._notation import UNSAID, Notation
+from geowind.io._paths import locate
 from geowind.io._table import read_table
 from geowind.layers._surface import LookUp
 from geowind.terrain._ora import ForestType
@@ -23,19 +25,19 @@ def land_cover_names() -> list[str]:
     return sorted(path.stem for path in (shipped("layers") / "landcover").glob("*.csv"))
 
 
-def read_land_cover(table: str, folder: Path) -> LookUp:
+def read_land_cover(table: str, folder: Path, notation: Notation = UNSAID) -> LookUp:
     """A shipped table by its name, or a file of `code,z0_m`."""
     name = table.lower().replace("-", "_").replace(" ", "_")
     path = shipped("layers") / "landcover" / f"{name}.csv"
     if name not in land_cover_names():
-        path = folder / table.replace("\\", "/")
+        path = locate(folder, table)
         if not path.is_file():
             raise InputError(
                 f"The land-cover table {table!r} is neither a file nor one of "
                 f"{', '.join(land_cover_names())}. Name one of these, or a CSV of code,z0_m."
             )
     columns = {"code": ("id", "value"), "grid_code": (), "z0_m": _LENGTH, "name": ()}
-    rows = read_table(path, columns, ["code", "z0_m"])
+    rows = read_table(path, columns, ["code", "z0_m"], notation=notation)
     codes, lengths = rows.numbers("code"), rows.numbers("z0_m")
     for row in np.flatnonzero((lengths < 0) | (lengths > MAX_ROUGHNESS))[:1]:
         raise rows.error(row, f"z0 is {lengths[row]:g}. Give a length of 0 to {MAX_ROUGHNESS:g} m.")
@@ -53,11 +55,11 @@ def read_roughness_classes() -> LookUp:
     return LookUp("roughness classes", rows.numbers("class"), rows.numbers("z0_m"))
 
 
-def read_forest_types(path: Path | None = None) -> list[ForestType]:
+def read_forest_types(path: Path | None = None, notation: Notation = UNSAID) -> list[ForestType]:
     """The ORA table: `type,from_height_m,z0_m,displacement_factor`."""
     path = path or shipped("layers") / "ora.csv"
     columns = {"type": (), "from_height_m": ("height",), "z0_m": _LENGTH, "displacement_factor": ()}
-    rows = read_table(path, columns, list(columns))
+    rows = read_table(path, columns, list(columns), notation=notation)
     names = np.array([name.lower() for name in rows.text("type")])
     heights, lengths, factors = (rows.numbers(name) for name in list(columns)[1:])
     wrong = (heights <= 0) | (lengths <= 0) | (lengths > MAX_ROUGHNESS) | (factors < 0)

@@ -1,19 +1,26 @@
 """Gridded datasets as CF NetCDF."""
 
+import io
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import h5py
 import numpy as np
 import xarray as xr
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from geowind.errors import InputError
+from geowind.io._limits import MAX_RECORDS, MAX_VALUES, require_at_most
 from geowind.io._text import require_file
+from geowind.layers._frame import offline
 from geowind.layers._grid import Grid
 
 FORMAT_VERSION = 1
+# The readers of NetCDF have no errors of their own.
+_DAMAGE = (OSError, ValueError, TypeError, LookupError, RuntimeError, OverflowError, AttributeError)
 
 
 def write_netcdf(data: xr.Dataset, crs: CRS | None, path: Path, title: str) -> None:
@@ -30,16 +37,46 @@ def write_netcdf(data: xr.Dataset, crs: CRS | None, path: Path, title: str) -> N
     for name, variable in data.data_vars.items():
         if variable.ndim:
             encoding[name] = {"zlib": True, "complevel": 1, "dtype": "float32"}
-    data.to_netcdf(path, engine="h5netcdf", encoding=encoding)
+    # HDF5 does not survive a write that fails, so it never meets the disk.
+    memory = io.BytesIO()
+    data.to_netcdf(memory, engine="h5netcdf", encoding=encoding)
+    path.write_bytes(memory.getbuffer())
 
 
 @contextmanager
 def open_netcdf(path: Path, *, decode_times: bool = True) -> Iterator[xr.Dataset]:
     require_file(path)
     try:
-        with xr.open_dataset(path, decode_times=decode_times, engine=_engine(path)) as data:
+        vet_hdf5(path)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of odd attributes; what matters is checked after
+            opened = xr.open_dataset(path, decode_times=decode_times, engine=_engine(path))
+        with opened as data:
             yield data
-    except (OSError, ValueError, TypeError, CRSError) as error:
+    except (*_DAMAGE, CRSError) as error:
+        raise InputError(f"{path} cannot be read as NetCDF ({error}). Copy it again.") from error
+
+
+def vet_hdf5(path: Path) -> None:
+    """Refuse a file that draws on other files, or whose axes alone would fill the memory."""
+
+    def vet(group: h5py.Group, name: str) -> None:
+        linked = isinstance(group.get(name, getlink=True), h5py.ExternalLink)
+        item = None if linked else group[name]
+        if linked or (isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)):
+            raise InputError(f"{path}: {name} lies in another file. Save all in one file.")
+        if isinstance(item, h5py.Dataset):
+            longest = max(item.shape or (), default=0)
+            require_at_most(path, longest, MAX_RECORDS, f"steps along {name}", "Export a part.")
+
+    try:
+        if h5py.is_hdf5(path):
+            with h5py.File(path) as file:
+                names: list[str] = []
+                file.visit_links(names.append)
+                for name in names:
+                    vet(file, name)
+    except _DAMAGE as error:
         raise InputError(f"{path} cannot be read as NetCDF ({error}). Copy it again.") from error
 
 
@@ -51,8 +88,10 @@ def variables_of(path: Path) -> set[str]:
 def read_netcdf(path: Path) -> tuple[xr.Dataset, CRS | None]:
     """A dataset on a north-up grid of square cells, or on points, and its CRS."""
     with open_netcdf(path, decode_times=False) as opened:
+        size = sum(variable.size for variable in opened.variables.values())
+        require_at_most(path, size, MAX_VALUES, "values", "Export a smaller area.")
         data = opened.load()
-        crs = CRS.from_cf(data["crs"].attrs) if "crs" in data else None
+        crs = offline(CRS.from_cf(data["crs"].attrs), path) if "crs" in data else None
     if data.attrs.get("geowind_format_version", 1) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer geowind. Upgrade geowind.")
     data = data.drop_vars("crs", errors="ignore")

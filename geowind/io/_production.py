@@ -11,21 +11,40 @@ import pandas as pd
 
 from geowind._compute import Array
 from geowind.errors import InputError
-from geowind.io._table import Table, find_table, key, read_table
-from geowind.io._times import parse_times, to_utc
+from geowind.io._headers import KILOWATTS, MEGAWATT_HOURS, key, name_and_unit
+from geowind.io._limits import MAX_VALUES, require_at_most
+from geowind.io._notation import Notation
+from geowind.io._rows import TOTALS
+from geowind.io._table import Table, has_table, read_table
+from geowind.io._times import (
+    MONTH_FIRST_OR_NOT,
+    Fault,
+    full_year,
+    month_number,
+    parse_times,
+    to_utc,
+)
 
-_TIME = {"month": ("date_time", "timestamp", "time", "date", "period"), "year": ()}
-_COLUMNS = _TIME | {
-    "name": ("turbine", "turbine_name", "wind_turbine_name", "turbine_id", "wtg", "id"),
-    "energy": tuple(f"{a}{b}" for a in ("production", "energy") for b in ("_mwh", "_kwh", "")),
-    "power": ("power_kw", "p_avg", "active_power"),
-    "speed": ("wind_speed", "ws_avg", "ws"),
-    "rated_kw": ("rated_power", "capacity_kw"),
+_TIME = {
+    "month": ("date_time", "timestamp", "time", "date", "period", "year_month", "monat", "datum"),
+    "year": ("jahr",),
 }
-_MWH = {"kwh": 0.001, "mwh": 1.0, "gwh": 1000.0}
-_KW = {"w": 0.001, "mw": 1000.0}
-_UNIT = re.compile(r"[ _(\[]*([kmg]wh)[)\]]?$", re.I)
-_FORMS = "%Y-%m", "%Y/%m", "%m/%Y", "%m.%Y", "%m-%Y", "%b %Y", "%B %Y", "%b-%y", "%b-%Y", "%Y%m"
+_COLUMNS = _TIME | {
+    "name": ("turbine", "turbine_name", "wind_turbine_name", "turbine_id", "wtg", "wea", "id"),
+    "energy": ("production", "net_energy", "yield", "ertrag", "mwh", "kwh"),
+    "power": ("p_avg", "active_power", "leistung"),
+    "speed": ("wind_speed", "ws_avg", "ws"),
+    "rated_kw": ("rated_power", "rated", "capacity"),
+}
+_INDEX = _TIME | {"index_pct": ("index", "wind_index", "energy_index")}
+_MONTH = r"(?P<month>\d\d?|[^\W\d_]{3,10})\.?"
+_MONTH_FORMS = (
+    re.compile(rf"(?P<year>\d{{4}})[-/. M]{_MONTH}"),
+    re.compile(rf"{_MONTH}[-/. ](?P<year>\d{{4}})"),
+    re.compile(r"(?P<year>(19|20)\d\d)(?P<month>\d\d)"),
+    re.compile(r"(?P<month>[^\W\d_]{3,10})\.?[- ](?P<year>\d\d)"),
+)
+_RISING = 8  # months in a row; no season makes production rise for so long
 _COVERED = 0.9  # of a month's records
 
 
@@ -44,9 +63,9 @@ class Production:
 
 
 def read_production(
-    path: Path, unit: str | None, zone: str | None, warn: Callable[[str], None]
+    path: Path, unit: str | None, zone: str | None, notation: Notation, warn: Callable[[str], None]
 ) -> Production:
-    table = read_table(path, _COLUMNS, ["month"])
+    table = read_table(path, _COLUMNS, ["month"], notation=notation)
     rated = pd.Series(dtype=float)
     if "name" not in table:
         monthly = _wide(table, unit)
@@ -54,8 +73,11 @@ def read_production(
         names = table.text("name")
         if "" in names:
             raise table.error(names.index(""), "the turbine has no name. Add it.")
+        pairs = len(set(names)) * len(table.columns[table.positions["month"]].cells)
+        cure = "Give all turbines the same stamps, or split the file."
+        require_at_most(path, pairs, MAX_VALUES, "pairs of a turbine and a stamp", cure)
         if "rated_kw" in table:
-            values = table.numbers("rated_kw", optional=True) * _KW.get(table.unit("rated_kw"), 1)
+            values = table.converted("rated_kw", KILOWATTS, optional=True)
             rated = pd.Series(values).groupby(names).max()
         if "power" in table and "energy" not in table:
             return _scada(table, names, rated, zone, warn)
@@ -63,20 +85,22 @@ def read_production(
             raise InputError(f"{path} needs a column of production_mwh, or for SCADA of power_kw.")
         energy = table.numbers("energy", optional=True) * _mwh(table, table.header("energy"), unit)
         series = pd.Series(energy, pd.MultiIndex.from_arrays([_months(table), names]))
-        monthly = _once(table, series).unstack()[list(dict.fromkeys(names))]
+        monthly = _once(table, series).unstack()[_turbines(names)]
     monthly = monthly.sort_index()
+    if monthly.isna().all(axis=None):
+        raise InputError(f"{path} has no production in it. Export it again.")
     steps = monthly.diff()
-    for name in monthly.columns[(steps.count() >= 11) & (steps.min() > 0)][:1]:
+    for name in monthly.columns[((steps > 0).sum() >= _RISING) & (steps.min() >= 0)][:1]:
         raise InputError(f"{path}: {name} only rises, as a meter does. Give each month's energy.")
     return Production(monthly, rated.reindex(monthly.columns))
 
 
-def read_index(path: Path) -> pd.Series | None:
+def read_index(path: Path, notation: Notation) -> pd.Series | None:
     """Per cent by month; None if the file is no such table."""
-    columns = _TIME | {"index_pct": ("index", "wind_index", "wind_index_pct")}
-    table = find_table(path, columns, ["month", "index_pct"])
-    if table is None:
+    if not has_table(path, _INDEX, ["month", "index_pct"]):
         return None
+    table = read_table(path, _INDEX, ["month", "index_pct"], notation=notation)
+    table = replace(table, small=["index_pct"])
     index = _once(table, pd.Series(table.numbers("index_pct", optional=True), _months(table)))
     if not (20 < index.median() < 400 and index.min() >= 0):
         raise InputError(f"{path}: give the index in per cent, with 100 for a usual month.")
@@ -93,16 +117,20 @@ def _once(table: Table, values: pd.Series) -> pd.Series:
     return values
 
 
+def _turbines(names: list[str]) -> list[str]:
+    return [name for name in dict.fromkeys(names) if key(name) not in TOTALS]
+
+
 def _wide(table: Table, unit: str | None) -> pd.DataFrame:
     times = {table.positions[name] for name in _TIME if name in table}
     months, columns = _months(table), {}
     own = {h: n for n, h in enumerate(table.headers) if h and n not in times}
-    whole = replace(table, positions=own)
+    whole = replace(table, positions=own, small=())
     for header in own:
-        if key(name := _UNIT.sub("", header)) not in ("total", "sum"):
-            columns[name or header] = whole.numbers(header, optional=True) * _mwh(
-                table, header, unit
-            )
+        name, stated = name_and_unit(header)
+        name = name if name and stated in MEGAWATT_HOURS else header
+        if key(name) not in TOTALS:
+            columns[name] = whole.numbers(header, optional=True) * _mwh(table, header, unit)
     if not columns or len(own) < sum(map(bool, table.headers)) - len(times):
         raise InputError(f"{table.path} needs one column for each turbine, each with its own name.")
     _once(table, pd.Series(0, months))
@@ -110,45 +138,66 @@ def _wide(table: Table, unit: str | None) -> pd.DataFrame:
 
 
 def _mwh(table: Table, header: str, unit: str | None) -> float:
-    stated = _UNIT.search(header)
-    factor = _MWH.get((stated[1] if stated else unit or "").lower())
-    if factor is None:
+    stated = name_and_unit(header)[1] or key(header)
+    if stated in KILOWATTS:
         raise InputError(
-            f"{table.path}: {header} has no unit. Add _kwh or _mwh to it, or set --unit."
+            f"{table.path}: {header} is a power, and a month's production is an energy. If kWh "
+            "or MWh are meant, mend the header."
         )
-    return factor
+    for each in (stated, key(header)[-3:], (unit or "").lower()):
+        if each in MEGAWATT_HOURS:
+            return MEGAWATT_HOURS[each]
+    raise InputError(f"{table.path}: {header} has no unit. Add _kwh or _mwh to it, or set --unit.")
 
 
 def _months(table: Table) -> pd.PeriodIndex:
     texts = table.text("month")
-    if "year" in table and len(texts[0]) <= 2:
+    if "year" in table and month_number(texts[0]) and not re.search(r"\D\d", texts[0]):
         texts = [f"{year}-{month}" for year, month in zip(table.text("year"), texts, strict=True)]
     row, distinct = pd.factorize(np.array(texts, dtype=object))
-    for form in _FORMS:
-        time = pd.to_datetime(distinct, format=form, errors="coerce")
-        if 1900 < time[0].year < 2200:  # a spreadsheet's day number can pass for a month
-            for wrong in np.flatnonzero(time.isna()[row])[:1]:
-                raise table.error(
-                    wrong, f"{texts[wrong]!r} is not a month like the first. Mend it."
-                )
-            return time.to_period("M")[row]
-    readings, errors, firsts = [], [], np.unique(row, return_index=True)[1]
-    for order in ("day_first", "month_first"):
+    fault = partial(_fault, table, np.unique(row, return_index=True)[1])
+    if np.isnan(_month(distinct[0])):
+        return _months_of_dates(list(distinct), table.notation, fault)[row]
+    counts = np.array([_month(text) for text in distinct])
+    for wrong in np.flatnonzero(np.isnan(counts))[:1]:
+        raise fault(wrong, f"{distinct[wrong]!r} is not a month like the first. Mend it.")
+    return pd.PeriodIndex.from_ordinals(counts.astype(int), freq="M")[row]
+
+
+def _month(text: str) -> float:
+    """Months since January 1970; NaN if the text is not a month and a year."""
+    for match in filter(None, (form.fullmatch(text) for form in _MONTH_FORMS)):
+        year, month = full_year(match["year"]), month_number(match["month"])
+        if month and 1900 < year < 2200:
+            return 12 * (year - 1970) + month - 1
+    return np.nan
+
+
+def _months_of_dates(texts: list[str], notation: Notation, fault: Fault) -> pd.PeriodIndex:
+    """Of day first and month first, the reading that gives each date a month of its own."""
+    readings, errors = [], []
+    for order in [notation.date_order] if notation.date_order else ("day_first", "month_first"):
         try:
-            time = parse_times(list(distinct), order, partial(_fault, table, firsts))[0]
-            readings.append(time.to_period("M"))
+            time, zoned = parse_times(texts, order, fault)
         except InputError as error:
             errors.append(error)
+            continue
+        if zoned and time.is_month_end.any() and (time.hour >= 10).any():
+            time += pd.Timedelta(hours=14)  # local midnight on the first is the eve in UTC
+        readings.append(time.to_period("M"))
     if not readings:
         raise errors[0]
-    return max(readings, key=lambda months: months.nunique())[row]
+    first, last = readings[0], readings[-1]
+    if first.nunique() == last.nunique() and (differ := first != last).any():
+        raise fault(int(differ.argmax()), f"{texts[differ.argmax()]!r} {MONTH_FIRST_OR_NOT}")
+    return max(readings, key=lambda months: months.nunique())
 
 
 def _scada(
     table: Table, names: list[str], rated: pd.Series, zone: str | None, warn: Callable[[str], None]
 ) -> Production:
     """A month with nine tenths of its records is scaled up to the whole; others are unknown."""
-    time, zoned = parse_times(table.text("month"), None, table.error)
+    time, zoned = parse_times(table.text("month"), table.notation.date_order, table.error)
     if not zoned:
         utc = time.to_numpy(copy=True)
         for rows in pd.Series(names).groupby(names).indices.values():
@@ -159,11 +208,11 @@ def _scada(
         warn(f"{table.path.name}: {again.sum()} rows repeat a stamp; the first of each is kept.")
 
     def wide(values: Array) -> pd.DataFrame:
-        return pd.Series(values, index)[~again].unstack()[list(dict.fromkeys(names))]
+        return pd.Series(values, index)[~again].unstack()[_turbines(names)]
 
-    power = wide(table.numbers("power", optional=True) * _KW.get(table.unit("power"), 1))
-    if len(power) < 2:
-        raise InputError(f"{table.path} has too few stamps. Give a longer file.")
+    power = wide(table.converted("power", KILOWATTS, optional=True))
+    if len(power) < 2 or power.isna().all(axis=None):
+        raise InputError(f"{table.path} has too few records of power. Give a longer file.")
     for name in power.columns[(power.min() < -0.1 * power.max()) | (power.max() > 30_000)][:1]:
         raise InputError(
             f"{table.path}: the power of {name} runs from {power[name].min():g} to "
@@ -176,5 +225,5 @@ def _scada(
     monthly = (months.mean() * hours / 1000).where(covered >= _COVERED)
     if thin := int(((covered > 0) & (covered < _COVERED)).sum().sum()):
         warn(f"{table.path.name}: {thin} months of a turbine lack over a tenth of their records.")
-    speed = wide(table.numbers("speed", optional=True)) if "speed" in table else None
+    speed = wide(table.speeds("speed", optional=True)) if "speed" in table else None
     return Production(monthly, rated.reindex(power.columns), power, speed, step)

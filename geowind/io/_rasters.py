@@ -1,8 +1,6 @@
 """Rasters, through GDAL."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,14 +10,15 @@ import rasterio
 import xarray as xr
 from affine import Affine
 from pyproj import CRS
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import RasterioError
 from rasterio.io import MemoryFile
 from rasterio.windows import Window
 
 from geowind._compute import Array
 from geowind.errors import InputError, OutputError
-from geowind.io._text import read_text, require_file, suffix
-from geowind.layers._frame import parse_crs
+from geowind.io._gdal_rasters import opened, require_whole
+from geowind.io._text import ends_in_a_stump, read_text, require_file, suffix
+from geowind.layers._frame import offline, parse_crs
 from geowind.layers._grid import MAX_CELLS, Bounds, Grid
 
 RASTER_OUTPUTS = (".tif", ".tiff", ".grd", ".asc")
@@ -49,7 +48,7 @@ class RasterFile:
         return Bounds.of_cells(self.transform, self.rows, self.cols)
 
     def read(self, rows: slice, cols: slice) -> Array:
-        with _opened(self.path) as dataset:
+        with opened(self.path) as dataset:
             return _values(dataset, self.band, window=Window.from_slices(rows, cols))
 
     @cached_property
@@ -71,10 +70,11 @@ class RasterFile:
 
 def open_raster(path: Path, band: int | None = None) -> RasterFile:
     require_file(path)
-    with _opened(path) as dataset:
+    with opened(path) as dataset:
         if dataset.count == 0:
             raise InputError(f"{path} holds several rasters. Export the one wanted as a GeoTIFF.")
-        if dataset.transform.is_identity or dataset.transform.is_degenerate:
+        place = dataset.transform
+        if place.is_identity or place.is_degenerate or not (np.abs(place[:6]) < 1e9).all():
             raise InputError(f"{path} has no position on a map. Georeference it, or add its .tfw.")
         if (band is None and dataset.count > 1) or not 1 <= (band or 1) <= dataset.count:
             raise InputError(
@@ -82,7 +82,10 @@ def open_raster(path: Path, band: int | None = None) -> RasterFile:
                 f"to {dataset.count} with band (--band on the command line)."
             )
         index = (band or 1) - 1
-        crs = CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else sidecar_crs(path)
+        require_whole(dataset, path)
+        crs = (
+            offline(CRS.from_wkt(dataset.crs.to_wkt()), path) if dataset.crs else sidecar_crs(path)
+        )
         return RasterFile(
             path,
             None if crs is None or crs.is_engineering else crs,
@@ -96,21 +99,6 @@ def open_raster(path: Path, band: int | None = None) -> RasterFile:
             dataset.units[index] or "",
             dataset.nodatavals[index],
         )
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[rasterio.DatasetReader]:
-    name = f"/vsigzip/{path.resolve()}" if path.suffix.lower() == ".gz" else path.resolve()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.open(name) as dataset:
-                yield dataset
-    except RasterioError as error:
-        raise InputError(
-            f"{path} cannot be read as a raster ({error.__cause__ or error}). It may be cut off "
-            "or of another kind: export it again as a GeoTIFF."
-        ) from error
 
 
 def _values(dataset: rasterio.DatasetReader, band: int, **options: object) -> Array:
@@ -163,10 +151,14 @@ def parse_surfer(data: bytes, label: str) -> xr.DataArray:
     try:
         if driver is None:
             raise RasterioError("it does not begin with DSAA, DSBB or DSRB")
+        if driver == "GSAG" and ends_in_a_stump(data[-400:]):
+            raise RasterioError("its last number is cut off")
         with MemoryFile(data) as memory, memory.open(driver=driver) as dataset:
             width, _, west, _, height, north = dataset.transform[:6]
             if dataset.width * dataset.height > min(len(data) // 2, MAX_CELLS):
                 raise RasterioError("it has fewer values than its header says")
+            if not (np.abs([width, west, north]) < 1e9).all():
+                raise RasterioError("its position is no place on a map")
             if not (width > 0 and np.isclose(width, -height, rtol=1e-4)):
                 raise RasterioError(f"its cells are {width:g} by {-height:g}, not square")
             return Grid(west, north, width, *dataset.shape).raster(_values(dataset, 1))

@@ -12,6 +12,7 @@ from geowind._compute import Array, chunks
 from geowind.climate._climate import WindClimate
 from geowind.errors import InputError, OutputError
 from geowind.io._climates import MAX_SECTORS, checked_climate
+from geowind.io._limits import MAX_VALUES, require_at_most
 from geowind.io._rsf_columns import HEAD, NAME_WIDTH, find_lines, format_columns, parse_columns
 from geowind.io._text import decode, read_bytes, suffix
 from geowind.layers._grid import Bounds, Grid
@@ -48,6 +49,15 @@ def read_rsf(path: Path, warn: Callable[[str], None]) -> ResourceGrid:
         )
     if np.unique(level * count + node).size < x.size:
         raise InputError(f"{path} lists a point twice at one height. Remove the repeat.")
+    size = sectors.shape[1] * heights.size * count
+    require_at_most(path, size, MAX_VALUES, "values on its grid", "Export fewer heights at a time.")
+    if heights.size > 1 and isinstance(where, Grid):
+        first, last = node[level == level[0]], node[level == level[-1]]
+        if last.size < first.size and (first[: last.size] == last).all():
+            raise InputError(
+                f"{path} has {first.size} points at {height[0]:g} m, but only the first "
+                f"{last.size} at {height[-1]:g} m. It may be cut off: export it again."
+            )
     values = np.full((3, sectors.shape[1] // 3, heights.size, count), np.nan, dtype=np.float32)
     for part in chunks(x.size, 32768):
         frequency, a, k = (sectors[part, n::3].T for n in range(3))

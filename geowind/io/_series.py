@@ -12,11 +12,13 @@ from geowind.climate._screening import Period
 from geowind.climate._series import Channel, Measurements
 from geowind.errors import InputError
 from geowind.io._channels import Description, components, recognise, standardised
+from geowind.io._limits import MAX_RECORDS, MAX_VALUES, require_at_most
 from geowind.io._netcdf import open_netcdf
+from geowind.io._notation import UNSAID, Notation
 from geowind.io._series_text import RawSeries, is_text_series, read_text_series
 from geowind.io._table import TABLE_SUFFIXES, read_table
 from geowind.io._text import suffix
-from geowind.io._times import DateOrder, parse_times, to_utc
+from geowind.io._times import to_utc
 
 SERIES_SUFFIXES = (*TABLE_SUFFIXES, ".dat", ".nc")
 _SENTINELS = (
@@ -39,7 +41,7 @@ _TIME_AXES = ("time", "valid_time")
 _LOG_COLUMNS = {
     "sensor": ("data_column", "column", "channel"),
     "start": ("start_time", "from", "begin"),
-    "stop": ("end_time", "end", "to"),
+    "stop": ("end_time", "stop_time", "end", "to"),
 }
 
 
@@ -49,7 +51,6 @@ class Clock:
 
     zone: str | None = None
     stamp: str | None = None
-    date_order: DateOrder | None = None
 
 
 @dataclass(frozen=True)
@@ -75,24 +76,32 @@ def read_series(
     warn: Callable[[str], None],
     description: Description | None = None,
     near: tuple[float, float] | None = None,
+    notation: Notation = UNSAID,
 ) -> SeriesFile:
     """One or more files of one logger. Of a NetCDF grid, the point `near` (lon, lat) is read."""
-    raws = [
-        _read_netcdf(path, near)
-        if suffix(path) == ".nc"
-        else read_text_series(path, clock.date_order)
-        for path in paths
-    ]
+    raws, records = [], 0
+    for path in paths:
+        netcdf = suffix(path) == ".nc"
+        raws.append(_read_netcdf(path, near) if netcdf else read_text_series(path, notation))
+        records += len(raws[-1].data)
+        require_at_most(path.parent, records, MAX_RECORDS, "records or more", "Give fewer files.")
     first, name = raws[0], paths[0].name
     zone = clock.zone or (description and description.zone) or first.zone
     if first.zone == "UTC" or not zone:
         note(f"{name}: stamps are in UTC." if first.zone else f"{name}: stamps are taken as UTC.")
         zone = "UTC"
-    data = pd.concat([raw.data.set_axis(to_utc(raw.time, zone, raw.fault)) for raw in raws])
+    data = pd.concat(
+        raw.data.set_axis(to_utc(raw.time, "UTC" if raw.zone == "UTC" else zone, raw.fault))
+        for raw in raws
+    )
     data = _in_order(data, name, note, warn)
     if len(data) < 2 or data.columns.empty:
         raise InputError(f"{paths[0]} has too little data to be a series. Give a longer file.")
     step = data.index.to_series().diff().mode().iloc[0]
+    start, end = data.index[[0, -1]]
+    span = f"steps of {step.total_seconds():g} s from {start} to {end}"
+    cure = "Look for a mistyped date, or average the series."
+    require_at_most(paths[0], (end - start) / step, MAX_RECORDS, span, cure)
     half_past = step == pd.Timedelta(hours=1) and (data.index.minute == 30).all() and zone == "UTC"
     stamp = clock.stamp or (description and description.stamp) or first.stamp
     stamp = stamp or ("middle" if half_past else "start")
@@ -121,9 +130,7 @@ def read_series(
     _add_winds(data, channels)
     lonlat = (description and description.lonlat) or first.lonlat
     counts = {column: int(count) for column, count in marks.sum().items() if count}
-    return SeriesFile(
-        Measurements(data, channels, step, lonlat), Clock(zone, stamp, clock.date_order), counts
-    )
+    return SeriesFile(Measurements(data, channels, step, lonlat), Clock(zone, stamp), counts)
 
 
 def _in_order(
@@ -178,30 +185,29 @@ def _read_netcdf(path: Path, near: tuple[float, float] | None) -> RawSeries:
         ]
         if not names or data[axis].dtype.kind != "M":
             raise InputError(f"{path} has no variables over a time axis alone. Export one point.")
+        count = data.sizes[axis] * len(names)
+        require_at_most(path, count, MAX_VALUES, "values at one point", "Export fewer variables.")
+        if np.isnat(data[axis].values).any():
+            raise InputError(f"{path} has a blank time stamp. Export it again.")
         table = pd.DataFrame({name: data[name].values.astype(float) for name in names})
         units = {name: str(data[name].attrs.get("units", "")) for name in names}
         raw = RawSeries(
-            path, pd.DatetimeIndex(data[axis].values), table, list(range(len(table))), units, "UTC"
+            path, pd.DatetimeIndex(data[axis].values), table, np.arange(len(table)), units, "UTC"
         )
         if "lon" in data.variables and "lat" in data.variables:
             raw.lonlat = (float(data["lon"]) + 180) % 360 - 180, float(data["lat"])
         return raw
 
 
-def read_log(path: Path, series: SeriesFile) -> list[Period]:
+def read_log(path: Path, series: SeriesFile, notation: Notation) -> list[Period]:
     """Rows of `sensor,start,stop` on the logger's clock. A sensor is `All`, or how names begin."""
-    table, clock, measured = (
-        read_table(path, _LOG_COLUMNS, list(_LOG_COLUMNS)),
-        series.clock,
-        series.measured,
-    )
+    table = read_table(path, _LOG_COLUMNS, list(_LOG_COLUMNS), notation=notation)
+    clock, measured = series.clock, series.measured
 
     def fault(row: int, problem: str) -> InputError:
         return table.error(row % len(table), problem)
 
-    time, zoned = parse_times(
-        table.text("start") + table.text("stop"), clock.date_order, fault, regular=False
-    )
+    time, zoned = table.periods("start", "stop")
     time = time if zoned else to_utc(time, clock.zone or "UTC", fault)
     time = time - measured.step * {"start": 0, "middle": 0.5, "end": 1}[clock.stamp or "start"]
     periods = []

@@ -1,23 +1,26 @@
 """Time series as text or xlsx: plain tables, Campbell TOA5, Windographer and windPRO exports."""
 
-import csv
-import io
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from geowind._compute import Array
 from geowind.errors import InputError
-from geowind.io._table import Table, key, read_sheets
-from geowind.io._text import read_text, suffix
-from geowind.io._times import DATE, DateOrder, parse_times
+from geowind.io._channels import recognise
+from geowind.io._headers import key
+from geowind.io._notation import Notation
+from geowind.io._sheets import Sheet, sheets
+from geowind.io._table import Table, find_sheet
+from geowind.io._times import DATE, SERIAL, STAMP, parse_times, serial_date
 
-_PREAMBLE = 200  # lines
 _TIME_NAMES = re.compile(r"time|date|datum|zeit|fecha|^ts$|^tmstamp$|^year$")
 _CALENDAR = ("year", "month", "day", "hour", "minute")
-_DATE_CELL = re.compile(rf'"?{DATE}')
+_HEADER_ROWS = 5  # the names, and below them labels, units and the like
+_WINDPRO = "WindPRO time series export"
 
 
 @dataclass
@@ -30,7 +33,7 @@ class RawSeries:
     path: Path
     time: pd.DatetimeIndex
     data: pd.DataFrame
-    lines: list[int]
+    lines: Array
     units: dict[str, str] = field(default_factory=dict)
     zone: str | None = None
     stamp: str | None = None
@@ -43,185 +46,135 @@ class RawSeries:
 
 
 def is_text_series(path: Path) -> bool:
-    return _layout(_lines(path)) is not None
+    return any(map(_layout, sheets(path)))
 
 
-def read_text_series(path: Path, order: DateOrder | None) -> RawSeries:
-    lines = _lines(path)
-    layout = _layout(lines)
-    if layout is None:
+def read_text_series(path: Path, notation: Notation) -> RawSeries:
+    found = find_sheet(path, _layout)
+    if found is None:
         raise InputError(
             f"{path} is no time series: it has no header with dated rows below it. Give it a "
             "column named time, or columns of year, month, day and hour."
         )
-    delimiter, header, first = layout
-    preamble = "\n".join(lines[:first])
-    names = _cells(lines[header], delimiter)
-    # Files that were joined end to end repeat their heads.
-    heads = {*lines[:first], ""}
-    numbers = [
-        n for n in range(first, len(lines)) if lines[n] not in heads and lines[n].strip(" ,;\t")
-    ]
-    while key(lines[numbers[-1]].split(delimiter)[0]) in ("total", "sum", "mean", "average"):
-        numbers.pop()
-    raw = RawSeries(path, pd.DatetimeIndex([]), pd.DataFrame(), [n + 1 for n in numbers])
-    table = _table(raw, [lines[n] for n in numbers], delimiter, len(names))
-    stamps, used = _stamps(table, names)
-    if order is None and (
-        stated := re.search(r"\b(dd?[-./]MM?|MM?[-./]dd?)[-./]yy", preamble, re.I)
-    ):
-        order = "day_first" if stated[1].lower().startswith("d") else "month_first"
-    raw.time, zoned = parse_times(stamps, order, raw.fault)
-    units = _units(lines[header + 1 : first], delimiter, len(names))
-    for n, name in enumerate(names):
-        name = _name(name, preamble, lines)
-        if n in used or not name:
-            continue
-        if name in raw.data:
+    sheet, (header, first) = found
+    head = [cells for _, cells in sheet.head[:first]]
+    lines = [(sheet.delimiter or "\t").join(cells) for cells in head]
+    preamble, names = "\n".join(lines), head[header]
+    table = Table.under(sheet, names, first, {}, notation)
+    stamps, used = _stamps(table)
+    order = table.notation.date_order
+    if stated := re.search(r"\b(dd?[-./]MM?|MM?[-./]dd?)[-./]yy", preamble, re.I):
+        order = order or ("day_first" if stated[1].lower().startswith("d") else "month_first")
+    time, zoned = parse_times(stamps, order, table.error)
+    positions: dict[str, int] = {}
+    for n, name in enumerate(_name(name, lines) for name in names):
+        if name and n not in used and positions.setdefault(name, n) != n:
             raise InputError(f"{path} has two columns named {name!r}. Rename one.")
-        values, raw.unreadable[name] = _numbers(raw, table[n], name, decimal_comma=delimiter != ",")
-        if values is not None:
-            raw.data[name], raw.units[name] = values, units[n]
+    listed = _units(head[header + 1 :], len(names))
+    units = {name: listed[n] for name, n in positions.items()}
+    small = [n for n, own in recognise(units).items() if own.quantity not in ("other", "pressure")]
+    table, values, unreadable = replace(table, positions=positions, small=small), {}, {}
+    for name, n in positions.items():
+        own, wrong = table.readable(name)
+        numeric = (re.match(r"[-+(]?\d", cell) for cell in table.columns[n].cells)
+        if not wrong.any() or not np.isnan(own).all() or any(numeric):  # else a column of words
+            values[name], unreadable[name] = own, int(wrong.sum())
+    units = {name: units[name] for name in values}
+    data = pd.DataFrame(values, pd.RangeIndex(len(table)))
+    raw = RawSeries(path, time, data, table.lines, units, unreadable=unreadable)
     _drop_flagged(raw)
     _read_preamble(raw, preamble)
     raw.zone = "UTC" if zoned else raw.zone
     return raw
 
 
-def _lines(path: Path) -> list[str]:
-    if suffix(path) != ".xlsx":
-        return read_text(path).split("\n")
-    sheets = [["\t".join(cells) for _, cells in rows] for rows in read_sheets(path)]
-    return next((lines for lines in sheets if _layout(lines)), [])
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
-    except csv.Error:
-        return []
-
-
-def _layout(lines: list[str]) -> tuple[str, int, int] | None:
-    """The delimiter, the line of the column names, and the first line of data."""
-    for first, line in enumerate(lines[:_PREAMBLE]):
-        delimiter = next((mark for mark in "\t;,|" if mark in line.strip()), " ")
-        cells = _cells(line, delimiter)
-        dated = any(_DATE_CELL.match(cell) for cell in cells)
-        if len(cells) < 2 or not (dated or re.fullmatch(r"(19|20)\d\d", cells[0])):
+def _layout(sheet: Sheet) -> tuple[int, int] | None:
+    """Of the sheet's head, the row of the column names and the first row of data."""
+    rows = [cells for _, cells in sheet.head]
+    dated = [_is_dated(cells) for cells in rows]
+    for first, cells in enumerate(rows):
+        # A date among the lines above the header is followed by text, and a record is not.
+        if not dated[first] or any(map(_is_header, rows[first + 1 : first + 2])):
             continue
-        headers = [
-            n
-            for n in range(max(first - 5, 0), first)
-            if len(own := _cells(lines[n].rstrip(), delimiter))
-            >= max(len([c for c in cells if c]) - 1, 2)
-            and (dated or set(_CALENDAR[:4]) <= set(map(key, own)))
-        ]
-        timed = [
-            n
-            for n in headers
-            if any(_TIME_NAMES.search(key(c)) for c in _cells(lines[n], delimiter))
-        ]
-        if timed or (headers and _DATE_CELL.match(cells[0])):
-            return delimiter, (timed or headers)[0], first
+        least = max(sum(map(bool, cells)) - 1, 2)
+        above = range(max(first - _HEADER_ROWS, 0), first)
+        headers = [n for n in above if len(rows[n]) >= least and not dated[n]]
+        timed = [n for n in headers if _time_columns(rows[n], cells) and _is_header(rows[n])]
+        if timed:
+            widest = max(sum(map(bool, rows[n])) for n in timed)
+            return next(n for n in timed if sum(map(bool, rows[n])) >= widest - 1), first
+        if headers and STAMP.fullmatch(cells[0]) and re.match(r"[-+\d]", "".join(cells[1:])):
+            return max(headers, key=lambda n: sum(map(bool, rows[n]))), first
     return None
 
 
-def _table(raw: RawSeries, body: list[str], delimiter: str, width: int) -> pd.DataFrame:
-    counts = [len(_cells(line, delimiter)) for line in (body[0], body[-1])]
-    if counts[1] < counts[0]:
-        raise raw.fault(-1, "the line is cut off. Remove it, or copy the file again.")
-    if delimiter == " " and counts[0] == width + 1:  # a date and a time under one name
-        body = [re.sub(r"^\s*(\S+)\s+", r"\1T", line) for line in body]
-    elif any(_cells(body[0], delimiter)[width:]):
-        raise raw.fault(
-            0,
-            f"there are more cells than the {width} headers. If commas mark decimals, part the "
-            "columns with semicolons.",
-        )
-    try:
-        table = pd.read_csv(
-            io.StringIO("\n".join(body)),
-            sep=r"\s+" if delimiter == " " else delimiter,
-            header=None,
-            names=range(max(width, counts[0])),
-            index_col=False,
-            skipinitialspace=True,
-            low_memory=False,
-        )
-    except (pd.errors.ParserError, ValueError) as error:
-        found = re.search(r"line (\d+)", str(error))
-        row = min(int(found[1]), len(body)) - 1 if found else 0
-        raise raw.fault(row, "the cells do not match the header. Mend the line.") from error
-    if len(table) != len(body):
-        raise InputError(f"{raw.path} has a quotation mark that is not closed. Remove it.")
-    return table
+def _is_dated(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(
+        STAMP.fullmatch(cell) or SERIAL.fullmatch(cell) or re.fullmatch(r"(19|20)\d\d", cell)
+        for cell in cells
+    )
 
 
-def _stamps(table: pd.DataFrame, names: list[str]) -> tuple[list[str], list[int]]:
-    """Each row's date and time as one text, and the columns that they came from."""
+def _is_header(cells: list[str]) -> bool:
+    named = any(_TIME_NAMES.search(key(cell)) for cell in cells)
+    return named and not any(re.fullmatch(r"[-+\d.,]+", c) or STAMP.fullmatch(c) for c in cells)
 
-    def text(column: int, digits: int = 0) -> pd.Series:
-        return table[column].fillna("").astype(str).str.removesuffix(".0").str.zfill(digits)
 
+def _time_columns(names: list[str], cells: list[str]) -> list[int]:
+    """Which of a row's cells make its stamp: the parts of a date, or a date and any time."""
     keys = [key(name) for name in names]
     if set(_CALENDAR[:4]) <= set(keys):
-        used = [keys.index(name) for name in _CALENDAR if name in keys]
+        return [keys.index(name) for name in _CALENDAR if name in keys]
+    pairs = list(zip(keys, cells, strict=False))
+    named = [n for n, (name, _) in enumerate(pairs) if _TIME_NAMES.search(name)]
+    dates = [n for n in named if STAMP.fullmatch(cells[n]) or SERIAL.fullmatch(cells[n])]
+    dates = dates or [n for n, (_, cell) in enumerate(pairs) if STAMP.fullmatch(cell)]
+    if dates and re.fullmatch(rf"{DATE}( 00:00:00)?", serial_date(cells[dates[0]])):
+        for n, (name, cell) in enumerate(pairs):
+            clock = name in ("time", "hour", "uhrzeit", "zeit") or re.match(r"\d\d?:\d\d", cell)
+            if abs(n - dates[0]) == 1 and clock and n not in dates:
+                return [dates[0], n]
+    return dates[:1]
+
+
+def _stamps(table: Table) -> tuple[list[str], list[int]]:
+    """Each row's date and time as one text, and the columns that they came from."""
+
+    def text(column: int, digits: int = 0, tidy: Callable[[str], str] = str) -> Array:
+        cells, codes = table.columns[column]
+        own = [cell and tidy(cell.removesuffix(".0")).zfill(digits) for cell in cells]
+        return np.array(own, dtype=object)[codes]
+
+    used = _time_columns(table.headers, [cells[codes[0]] for cells, codes in table.columns])
+    if not used:
+        raise table.error(0, "there is no date under any header. Mend the line.")
+    if len(used) > 2:
         year, month, day, hour, *minute = (text(column, 2) for column in used)
-        return list(
-            year + "-" + month + "-" + day + " " + hour + ":" + (minute[0] if minute else "00")
-        ), used
-    date = next(n for n in range(len(names)) if _DATE_CELL.match(str(table[n].iloc[0])))
-    after = date + 1
-    if after < len(names) and re.fullmatch(DATE, str(table[date].iloc[0])):
-        clock = str(table[after].iloc[0])
-        if ":" in clock or keys[after] in ("time", "hour", "uhrzeit", "zeit"):
-            digits = 4 if ":" not in clock and text(after).str.len().max() > 2 else 0
-            return list(text(date) + " " + text(after, digits)), [date, after]
-    return list(text(date)), [date]
+        stamps = year + "-" + month + "-" + day + " " + hour + ":" + (minute[0] if minute else "00")
+    elif len(used) == 2:  # a workbook's dates carry a time of their own
+        days = text(used[0], tidy=lambda cell: serial_date(cell).removesuffix(" 00:00:00"))
+        hhmm = max(len(cell.removesuffix(".0")) for cell in table.columns[used[1]].cells) > 2
+        stamps = days + " " + text(used[1], 4 * hhmm)
+    else:
+        stamps = text(used[0])
+    return stamps.tolist(), used
 
 
-def _name(name: str, preamble: str, lines: list[str]) -> str:
+def _name(name: str, lines: list[str]) -> str:
     """windPRO's signals, without their labels and with their height."""
-    if preamble.startswith("WindPRO time series export") and name.endswith("UID"):
-        height = re.search(r"\d+([.,]\d+)?", lines[2])
+    if lines[0].startswith(_WINDPRO) and name.endswith("UID"):
+        heights = (re.match(r"\d+([.,]\d+)?", line) for line in reversed(lines[1:3]))
+        height = next(filter(None, heights), None)
         return f"{name}_{height[0].replace(',', '.')}m" if height else name
-    if not name and preamble.startswith("WindPRO time series export"):
+    if not name and lines[0].startswith(_WINDPRO):
         return "Disabled"
     return name.split("|")[0] if "UID" in name or "Status" in name else name
 
 
-def _units(between: list[str], delimiter: str, width: int) -> list[str]:
-    """From the line below the names; windPRO's one-height export has labels there first."""
-    rows = [_cells(line, delimiter) for line in between if line.strip()]
-    row = (rows[-1] if "Disabled" in rows[0] else rows[0]) if rows else []
+def _units(between: list[list[str]], width: int) -> list[str]:
+    """From the row below the names; windPRO's one-height export has labels there first."""
+    row = (between[-1] if "Disabled" in between[0] else between[0]) if between else []
     return [cell.strip("[]()") for cell in row] + [""] * width
-
-
-def _numbers(
-    raw: RawSeries, column: pd.Series, name: str, *, decimal_comma: bool
-) -> tuple[np.ndarray | None, int]:
-    """A column's values, or None if it is text; and how many of its cells are no numbers."""
-    if pd.api.types.is_numeric_dtype(column):
-        return column.to_numpy(dtype=float), 0
-    text = column.astype("string").str.strip().str.replace("\u2212", "-")
-    text = text.str.replace("(?<=\\d)[ \u00a0\u202f](?=\\d{3})", "", regex=True)
-    commas = text.str.contains(r"\d,\d").fillna(False)
-    if commas.any() and (text.str.contains(r"\d\.\d").any() or not decimal_comma):
-        # Thousands separators or quoted decimals: the general reader decides, or refuses.
-        numeric = text.where(text.str.fullmatch(r"[-+]?[\d.,]+"), "").fillna("")
-        rows = [(line, [cell]) for line, cell in zip(raw.lines, numeric, strict=True)]
-        values = Table(raw.path, [name], {"value": 0}, rows).numbers("value", optional=True)
-    else:
-        values = pd.to_numeric(text.str.replace(",", "."), errors="coerce").to_numpy(
-            float, na_value=np.nan
-        )
-    if np.isnan(values).all() and not text.str.fullmatch(r"[-+(\d][\d.,()%-]*").any():
-        return None, 0
-    blank = text.fillna("").str.upper().isin(["", "-", "NAN"]).to_numpy()
-    return values, int((np.isnan(values) & ~blank).sum())
 
 
 def _drop_flagged(raw: RawSeries) -> None:

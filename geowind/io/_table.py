@@ -1,236 +1,285 @@
 """The one reader of users' tables: CSV and text in any dialect, and xlsx."""
 
-import csv
-import io
-import math
 import re
-import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, Self, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from geowind._compute import Array
 from geowind.errors import InputError
-from geowind.io._text import read_text, require_file, suffix
+from geowind.io._headers import METRES, METRES_PER_SECOND, is_unit, key, name_and_unit
+from geowind.io._notation import (
+    BLANKS,
+    MARKS,
+    UNSAID,
+    Notation,
+    cleaned,
+    is_ambiguous,
+    plain_numbers,
+    proven_marks,
+    to_number,
+)
+from geowind.io._rows import Column, read_rows
+from geowind.io._sheets import WORKBOOKS, Sheet, sheets
+from geowind.io._times import parse_times
 
-TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
+TABLE_SUFFIXES = (".csv", ".txt", ".tsv", *WORKBOOKS)
 Columns = Mapping[str, Sequence[str]]  # each column's name, and its other usual spellings
+_Found = TypeVar("_Found")
 
-_METRES = {"km": 1000.0, "ft": 0.3048, "feet": 0.3048}
-_BARE_UNITS = {"", "-", "%", "m/s", "km/h", "w", "kw", "mw", "deg", "\u00b0", "m", *_METRES}
-_SUMMARIES = {"total", "totals", "sum", "all", "allsectors", "mean", "average"}
-_HEADER_WITHIN = 50  # rows
-_UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))")
-_UNKNOWN = "", "NaN", "nan", "NA", "N/A", "n/a", "NULL"
-_MARKED = re.compile(r"[+-]?[\d.,]*[.,]\d+([eE][+-]?\d+)?")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-
-_Row = tuple[int, list[str]]
+_WORDS = ("name", "type", "turbine", "month")  # columns in which 1.2 need not be a number
+_STATED = re.compile(r'#? ?(decimal|date_order) ?[=:] ?"?(\w+)"?')
+_SAME_HEAD = 10  # rows
 
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header, as text, and where the wanted columns are."""
+    """The rows under a header, as text, and at which `positions` the wanted columns are.
+
+    `small` columns are known to stay under 1000, so any mark in them is a decimal one.
+    """
 
     path: Path
     headers: list[str]
     positions: dict[str, int]
-    rows: list[_Row]
+    lines: Array
+    columns: list[Column]
+    notation: Notation = UNSAID
+    delimiter: str = ""
+    small: Collection[str] = ("lon", "lat", "wind_speed", "speed", "ct", "A", "k", "z0_m")
     row_word: str = "line"
+    _marks: dict[tuple[int, bool], set[str]] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def under(
+        cls,
+        sheet: Sheet,
+        headers: list[str],
+        first: int,
+        positions: dict[str, int],
+        notation: Notation,
+    ) -> Self:
+        """From `sheet.head[first]` on. A line above it, such as `decimal = comma`, is a setting."""
+        above = (_STATED.fullmatch(" ".join(filter(None, row))) for _, row in sheet.head[:first])
+        stated: dict[str, Any] = {match[1]: match[2] for match in above if match}
+        try:
+            notation = notation.but(stated.get("decimal"), stated.get("date_order"))
+        except InputError as error:
+            raise InputError(f"{sheet.path}: {error}") from error
+        lines, columns = read_rows(sheet, first, len(headers))
+        if not lines.size:
+            raise InputError(f"{sheet.path} has a header but no rows. Add the data.")
+        return cls(sheet.path, headers, positions, lines, columns, notation, sheet.delimiter)
 
     def __contains__(self, column: str) -> bool:
         return column in self.positions
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.lines)
 
     def header(self, column: str) -> str:
         return self.headers[self.positions[column]]
 
     def unit(self, column: str) -> str:
-        """The unit in brackets in the header, in lower case; empty if there is none."""
-        match = _UNIT.search(self.header(column))
-        return match[1].strip().lower() if match else ""
+        """The unit in the header, in lower case; empty if there is none."""
+        return name_and_unit(self.header(column))[1]
 
     def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"{self.path}, {self.row_word} {self.rows[row][0]}: {problem}")
+        return InputError(f"{self.path}, {self.row_word} {self.lines[row]}: {problem}")
 
     def text(self, column: str) -> list[str]:
-        index = self.positions[column]
-        return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
+        cells, codes = self.columns[self.positions[column]]
+        return list(cells[codes].tolist())
+
+    def periods(self, start: str, stop: str) -> tuple[pd.DatetimeIndex, bool]:
+        """All starts and then all stops, in one form; and whether they stated their offset."""
+        return parse_times(
+            self.text(start) + self.text(stop),
+            self.notation.date_order,
+            lambda row, problem: self.error(row % len(self), problem),
+            regular=False,
+        )
 
     def numbers(self, column: str, *, optional: bool = False) -> Array:
         """A column's values. Unknown ones are NaN if the column is `optional`, else an error."""
-        cells, values = self.text(column), dict.fromkeys(_UNKNOWN if optional else (), np.nan)
-        for row, cell in enumerate(cells):
-            if cell in values:
-                continue
-            plain = self._plain(_cleaned(cell), row)
-            if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
-                found = repr(cell) if cell else "empty"
-                raise self.error(row, f"{self.header(column)!r} is {found}. Write a number there.")
-            values[cell] = float(plain)
-        return np.array([values[cell] for cell in cells], dtype=float)
+        values, unreadable = self.readable(column)
+        for row in np.flatnonzero(unreadable if optional else np.isnan(values))[:1]:
+            found = repr(cell) if (cell := self.text(column)[row]) else "empty"
+            raise self.error(row, f"{self.header(column)!r} is {found}. Write a number there.")
+        return values
 
     def metres(self, column: str, *, optional: bool = False) -> Array:
         """As `numbers`, for a length whose header may name a unit."""
-        return self.numbers(column, optional=optional) * _METRES.get(self.unit(column), 1.0)
+        return self.numbers(column, optional=optional) * METRES.get(self.unit(column), 1.0)
 
-    def _plain(self, cell: str, row: int) -> str:
-        """A number as Python writes it, by the decimal mark that the table as a whole shows."""
-        if "," not in cell and "." not in cell:
-            return cell
-        if "," in cell and not self._marks:
-            raise self.error(
-                row,
-                f"the comma in {cell!r} may mark decimals or thousands. Save the table without "
-                "thousands separators, or with a decimal point.",
+    def converted(
+        self, column: str, units: Mapping[str, float], *, optional: bool = False
+    ) -> Array:
+        """As `numbers`, times the factor of the header's unit, which must be a known one."""
+        unit = self.unit(column)
+        if unit and unit not in units:
+            raise InputError(
+                f"{self.path}: the unit of {self.header(column)!r} is not one of "
+                f"{', '.join(units)}. Mend the header."
             )
-        if len(self._marks) > 1:
-            if _GROUPED["."].fullmatch(cell) or _GROUPED[","].fullmatch(cell):
+        return self.numbers(column, optional=optional) * units.get(unit, 1.0)
+
+    def speeds(self, column: str, *, optional: bool = False) -> Array:
+        return self.converted(column, METRES_PER_SECOND, optional=optional)
+
+    def readable(self, column: str) -> tuple[Array, Array]:
+        """A column's values, and which of its NaN stand for text that is no mark for a blank."""
+        cells, codes = self.columns[self.positions[column]]
+        plain = plain_numbers(cells)
+        if plain is not None and (not plain[1] or self.decimal_mark(column) == plain[1]):
+            return plain[0][codes], (np.isnan(plain[0]) & (cells != ""))[codes]
+        clean, mark = list(map(cleaned, cells)), self.decimal_mark(column)
+        if mark is None:
+            for row in np.flatnonzero(np.array(list(map(is_ambiguous, clean)))[codes])[:1]:
                 raise self.error(
                     row,
-                    f"{cell!r} is ambiguous, as the table has both decimal points and decimal "
-                    "commas. Use one of them throughout.",
+                    f"the mark in {cells[codes[row]]!r} may part decimals or thousands. Set "
+                    'decimal to "comma" or "point" (--decimal on the command line), or write '
+                    "decimal = comma, or point, above the header.",
                 )
-            return cell.replace(",", ".")
-        decimal, group = (",", ".") if self._marks == {","} else (".", ",")
-        whole, mark, rest = cell.partition(decimal)
-        if _GROUPED[group].fullmatch(whole):
-            whole = whole.replace(group, "")
-        return whole + ("." if mark else "") + rest
+        values = np.array([to_number(cell, mark or ".") for cell in clean])
+        blank = np.array([cell.lower() in BLANKS for cell in clean])
+        return values[codes], (np.isnan(values) & ~blank)[codes]
 
-    @cached_property
-    def _marks(self) -> set[str]:
-        """The decimal marks that the wanted columns prove; `1,234` alone proves nothing."""
-        marks = set()
-        for column in self.positions.keys() - {"name", "type"}:
-            for cell in map(_cleaned, set(self.text(column))):
-                if not _MARKED.fullmatch(cell):
-                    continue
-                last = max(".,", key=cell.rfind)
-                if not _GROUPED[last].fullmatch(cell):
-                    marks.add(last)
-                elif cell.count(last) > 1:
-                    marks.add("," if last == "." else ".")
-        return marks
+    def decimal_mark(self, column: str) -> str | None:
+        """By the column's own numbers, else by the other columns', else by the setting."""
+        marks = self._proven(column)
+        if not marks:
+            marks = set().union(*(self._proven(own) for own in self.positions if own not in _WORDS))
+            if not self.delimiter:  # a workbook's true numbers say nothing of those typed as text
+                marks -= {"."}
+        if len(marks) == 1:
+            return next(iter(marks))
+        commas = "," in "".join(self.columns[self.positions[column]].cells)
+        if self.delimiter == "," and not commas:
+            return "."
+        if self.notation.decimal:
+            return MARKS[self.notation.decimal]
+        # Spreadsheets that group thousands by points export with semicolons or tabs.
+        return None if commas or self.delimiter in (";", "\t") else "."
+
+    def _proven(self, column: str) -> set[str]:
+        index, small = self.positions[column], column in self.small
+        if (index, small) not in self._marks:
+            cells = self.columns[index].cells
+            text = "".join(cells)
+            possible, marks = {mark for mark in ".," if mark in text}, set()
+            for cell in cells if possible else ():
+                marks |= proven_marks([cleaned(cell)], small=small)
+                if marks >= possible:
+                    break
+            self._marks[index, small] = marks
+        return self._marks[index, small]
 
 
-def read_table(path: Path, columns: Columns, *required: Sequence[str]) -> Table:
+def read_table(
+    path: Path,
+    columns: Columns,
+    *required: Sequence[str],
+    notation: Notation = UNSAID,
+    sheet: str | None = None,
+) -> Table:
     """Find the header that has one of the `required` sets of columns, and the rows below it.
 
-    Letter case, blanks, underscores and units in brackets do not matter in a header.
+    Letter case, blanks, underscores and units do not matter in a header.
     """
-    table = find_table(path, columns, *required)
-    if table is None:
+    found = find_sheet(path, lambda own: _header(own, columns, required), sheet)
+    if found is None:
         wanted = " or ".join(",".join(names) for names in required)
-        first = next((cells for rows in _readings(path) for _, cells in rows), [])
+        first = next((cells for own in sheets(path) for _, cells in own.head), [])
         raise InputError(
             f"{path} has no header row with the columns {wanted}; it begins with "
             f"{','.join(first)[:80]!r}. Add that header, or rename the columns."
         )
-    if not table.rows:
-        raise InputError(f"{path} has a header but no rows. Add the data.")
-    return table
-
-
-def find_table(path: Path, columns: Columns, *required: Sequence[str]) -> Table | None:
-    """As `read_table`, but None if the file is some other table."""
-    names = {key(other): name for name, others in columns.items() for other in (name, *others)}
-    for rows in _readings(path):
-        for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
-            found = [(names[key(cell)], n) for n, cell in enumerate(cells) if key(cell) in names]
-            if any(set(wanted) <= dict(found).keys() for wanted in required):
-                return _below(path, rows[index:], _choose(path, columns, cells, found))
-    return None
-
-
-def key(header: str) -> str:
-    """A header without what varies between writers."""
-    return re.sub(r"[\W_]", "", _UNIT.sub("", header).casefold())
-
-
-def _choose(
-    path: Path, columns: Columns, cells: list[str], found: list[tuple[str, int]]
-) -> dict[str, int]:
-    """Where several headers mean one column, the spelling listed first wins."""
-    positions = {}
-    for name in dict(found):
-        spellings = [key(spelling) for spelling in (name, *columns[name])]
-        ranked = sorted((spellings.index(key(cells[n])), n) for own, n in found if own == name)
-        if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
-            raise InputError(
-                f"{path} has two columns for {name}: {cells[ranked[0][1]]!r} and "
-                f"{cells[ranked[1][1]]!r}. Remove or rename one."
-            )
-        positions[name] = ranked[0][1]
-    return positions
-
-
-def _below(path: Path, rows: list[_Row], positions: dict[str, int]) -> Table:
-    headers = rows[0][1]
-    body = [row for row in rows[1:] if row[1] != headers and not row[1][0].startswith("# ")]
-    if body and all(_UNIT.fullmatch(cell) or cell.lower() in _BARE_UNITS for cell in body[0][1]):
-        units = [cell.strip("()[]-") for cell in body.pop(0)[1]] + [""] * len(headers)
+    own, index = found
+    headers, below = own.head[index][1], [cells for _, cells in own.head[index + 1 : index + 2]]
+    positions = _choose(path, columns, headers)
+    if below and _are_units(below[0]):
+        units = [cell.strip("()[]-") for cell in below[0]] + [""] * len(headers)
         headers = [f"{h} [{unit}]" if unit else h for h, unit in zip(headers, units, strict=False)]
-    while body and key(body[-1][1][0]) in _SUMMARIES:
-        body.pop()
-    table = Table(path, headers, positions, body)
-    for row, (_, cells) in enumerate(body):
-        if any(cells[len(headers) :]):
-            raise table.error(
-                row,
-                f"there are {len(cells)} cells under {len(headers)} headers. If commas mark "
-                "decimals, part the columns with semicolons.",
+        index += 1
+    return Table.under(own, headers, index + 1, positions, notation)
+
+
+def has_table(path: Path, columns: Columns, *required: Sequence[str]) -> bool:
+    """Whether `read_table` would find its header. Only the top of the file is read."""
+    return any(_header(sheet, columns, required) is not None for sheet in sheets(path))
+
+
+def find_sheet(
+    path: Path, look: Callable[[Sheet], _Found | None], name: str | None = None
+) -> tuple[Sheet, _Found] | None:
+    """The delimiter, or the one worksheet, in which `look` finds what it wants."""
+    found = []
+    for sheet in sheets(path):
+        if sheet.name in ("", name or sheet.name) and (own := look(sheet)) is not None:
+            found.append((sheet, own))
+            if sheet.delimiter:
+                break
+    if len(found) > 1:
+        raise InputError(
+            f"{path} has such a table on each of the sheets "
+            f"{', '.join(sheet.name for sheet, _ in found)}. Hide the others, save one as a file "
+            "of its own, or for a layer choose it with layer."
+        )
+    return next(iter(found), None)
+
+
+def _header(sheet: Sheet, columns: Columns, required: Sequence[Sequence[str]]) -> int | None:
+    """The first row with the wanted names, unless a wider one just below shows it as a title."""
+    spellings, widths = _spellings(columns), dict[int, int]()
+    for index, (_, cells) in enumerate(sheet.head):
+        if widths and index > min(widths) + _SAME_HEAD:
+            break
+        names = {name for name, _, _ in _matches(spellings, cells)}
+        if any(set(wanted) <= names for wanted in required):
+            widths[index] = sum(map(bool, cells))
+    best = max(widths, key=widths.__getitem__, default=None)
+    # By the wrong delimiter a whole line is one cell, and so is a title.
+    alone = best is not None and widths[best] == 1 and "wkt" not in columns
+    return None if alone else best
+
+
+def _spellings(columns: Columns) -> dict[str, tuple[str, int]]:
+    """By key, the column that is meant, and the rank of that spelling."""
+    return {
+        key(spelling): (name, rank)
+        for name, others in columns.items()
+        for rank, spelling in reversed(list(enumerate((name, *others))))
+    }
+
+
+def _matches(spellings: dict[str, tuple[str, int]], cells: list[str]) -> list[tuple[str, int, int]]:
+    """For each known header: its column, the rank of its spelling, and its position."""
+    found = (
+        (spellings.get(key(cell)) or spellings.get(key(name_and_unit(cell)[0])), position)
+        for position, cell in enumerate(cells)
+        if 0 < len(cell) < 100 and not cell[0].isdigit()
+    )
+    return [(*match, position) for match, position in found if match]
+
+
+def _choose(path: Path, columns: Columns, cells: list[str]) -> dict[str, int]:
+    """Where several headers mean one column, the spelling listed first wins."""
+    chosen: dict[str, tuple[int, int]] = {}
+    for name, rank, position in sorted(_matches(_spellings(columns), cells)):
+        best, first = chosen.setdefault(name, (rank, position))
+        if best == rank and first != position:
+            raise InputError(
+                f"{path} has two columns for {name}: {cells[first]!r} and {cells[position]!r}. "
+                "Remove or rename one."
             )
-    return table
+    return {name: position for name, (_, position) in chosen.items()}
 
 
-def _readings(path: Path) -> Iterator[list[_Row]]:
-    """The rows that are not empty: of each sheet, or by each possible delimiter."""
-    if suffix(path) == ".xlsx":
-        yield from read_sheets(path)
-        return
-    text, tidy = read_text(path), cache(_tidy)  # long tables repeat their cells
-    for delimiter in ",;\t| ":
-        stream = io.StringIO(text.replace("\t", " ") if delimiter == " " else text)
-        reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, list(map(tidy, cells))) for cells in reader]
-        except csv.Error:
-            continue
-        yield [row for row in rows if any(row[1])]
-
-
-def read_sheets(path: Path) -> Iterator[list[_Row]]:
-    import openpyxl  # slow to import, and seldom needed
-
-    require_file(path)
-    try:
-        book = openpyxl.load_workbook(path, data_only=True)
-    except (OSError, KeyError, ValueError, SyntaxError, zipfile.BadZipFile) as error:
-        raise InputError(f"{path} is not a readable workbook. Save it again, or as CSV.") from error
-    for sheet in book.worksheets:
-        rows = enumerate(sheet.iter_rows(values_only=True), start=1)
-        texts = [(n, [_cell_text(cell) for cell in cells]) for n, cells in rows]
-        yield [row for row in texts if any(row[1])]
-
-
-def _cell_text(cell: object) -> str:
-    text = "" if cell is None else _tidy(str(cell))
-    # A true number such as 1.234 gets a zero, lest its point be taken for a separator.
-    return f"{text}0" if isinstance(cell, float) and _GROUPED["."].fullmatch(text) else text
-
-
-def _tidy(cell: str) -> str:
-    """With any run of blanks, line breaks or padding as one space."""
-    return " ".join(cell.replace("\0", " ").split())
-
-
-def _cleaned(cell: str) -> str:
-    return _GROUPING.sub("", cell.replace("\u2212", "-")).strip()
+def _are_units(cells: list[str]) -> bool:
+    return all(is_unit(cell) and np.isnan(to_number(cleaned(cell), ".")) for cell in cells)

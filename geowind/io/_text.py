@@ -2,14 +2,23 @@
 
 import codecs
 import gzip
+import io
+import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from geowind._compute import Array
 from geowind.errors import InputError
+from geowind.io._limits import MAX_BYTES, require_at_most
+
+CUT_OFF = "Copy the file again, or, if it is whole, end its last line with a line break."
+_BLOCK = 2**22  # bytes
+_FALLBACK = "geowind.cp1252"
 
 
 def suffix(path: Path) -> str:
@@ -22,27 +31,87 @@ def require_file(path: Path) -> None:
         raise InputError(f"{path} is a folder. Name a file in it.")
     if not path.exists():
         raise InputError(f"{path} does not exist. Check the name and the folder.")
+    if not path.is_file():
+        raise InputError(f"{path} is a device or a pipe. Save its content as a file.")
 
 
-def read_bytes(path: Path) -> bytes:
+@contextmanager
+def open_bytes(path: Path) -> Iterator[io.BufferedIOBase]:
+    """A file's content, unpacked if it is gzipped."""
     require_file(path)
     try:
-        data = path.read_bytes()
-        return gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
+        with path.open("rb") as file:
+            if file.peek(2)[:2] != b"\x1f\x8b":
+                yield file
+            else:
+                with gzip.GzipFile(fileobj=file) as unpacked:
+                    yield unpacked
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path} cannot be read ({error}). Copy or download it again.") from error
 
 
+def blocks(path: Path) -> Iterator[bytes]:
+    """The content in pieces, so that a file can be measured without taking its memory."""
+    cure, size = "Split it, or export a part.", 0
+    with open_bytes(path) as file:
+        require_at_most(path, path.stat().st_size, MAX_BYTES, "bytes", cure)
+        while block := file.read(_BLOCK):
+            size += len(block)
+            require_at_most(path, size, MAX_BYTES, "bytes or more once unpacked", cure)
+            yield block
+
+
+def read_bytes(path: Path) -> bytes:
+    size = sum(map(len, blocks(path)))
+    with open_bytes(path) as file:
+        return file.read(size)
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_FALLBACK, _as_cp1252)
+
+
+def encoding_of(start: bytes) -> tuple[str, str]:
+    """UTF-16 by its mark or its zeros; else UTF-8, and where that fails Windows' western page.
+
+    Returns the codec and its error handler.
+    """
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16", "replace"
+    for pattern, name in ((rb"([^\0]\0){4}", "utf-16-le"), (rb"(\0[^\0]){4}", "utf-16-be")):
+        if re.match(pattern, start):
+            return name, "replace"
+    return "utf-8-sig", _FALLBACK
+
+
 def decode(data: bytes) -> str:
-    """By byte-order mark, else as UTF-8, else as Windows' western code page; with LF line ends."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+    """In any usual encoding, and with LF line ends."""
+    text = data.decode(*encoding_of(data[:8]))
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def looks_cut(last: str, others: Sequence[str]) -> bool:
+    """Whether the number that ends a file without a line break is the stump of one like `others`.
+
+    People leave that line break out too, so only a break with a fixed format counts.
+    """
+    shapes = [re.fullmatch(r"[+-]?(\d*)([.,]\d*)?", text) for text in (last, *others)]
+    if len(others) < 5 or "" in others or not all(shapes):
+        return False
+    (digits, decimals), *rest = [(len(m[1]), len(m[2] or "")) for m in shapes if m]
+    if not digits + decimals or decimals == 1:
+        return True
+    fixed = len({own for _, own in rest}) == 1
+    return (fixed and decimals < rest[0][1]) or digits + 1 < min(own for own, _ in rest)
+
+
+def ends_in_a_stump(end: bytes) -> bool:
+    """As `looks_cut`, for the last bytes of a grid of numbers."""
+    words = end.decode("latin-1").split()[1:]
+    return bool(words) and not end[-1:].isspace() and looks_cut(words[-1], words[-20:-1])
 
 
 def read_text(path: Path) -> str:
@@ -70,6 +139,9 @@ class NumberLines:
         self.title, *rest = read_text(path).split("\n")
         self._lines = [(n, line) for n, line in enumerate(rest, start=2) if line.strip()]
         self._next = 0
+        words = " ".join(line for _, line in self._lines[-1:]).split()
+        if words and rest[-1].strip() and looks_cut(words[-1], words[1:-1]):
+            raise InputError(f"{path}, line {len(rest) + 1} seems to be cut off. {CUT_OFF}")
 
     @property
     def done(self) -> bool:
@@ -91,7 +163,7 @@ class NumberLines:
             numbers = np.array(words[:least] if comments else words, dtype=float)
         except ValueError:
             numbers = np.array([np.nan])
-        if numbers.size < least or not np.isfinite(numbers).all():
+        if numbers.size < least or not (np.abs(numbers) < 1e30).all():
             raise self.error(
                 f"expected {what}, but found {text.strip()[:60]!r}. Mend the line or export "
                 "the file again."

@@ -1,9 +1,10 @@
 """Dates and times as people and loggers write them."""
 
 import re
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta, timezone, tzinfo
-from typing import Literal
+from typing import Literal, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -12,62 +13,118 @@ import pandas as pd
 from geowind._compute import Array
 from geowind.errors import InputError
 
-DateOrder = Literal["day_first", "month_first"]
+DateOrder = Literal["day_first", "month_first", "year_first"]
 Fault = Callable[[int, str], InputError]  # from a row and what is wrong there
 
+_WORD = r"[^\W\d_]{3,10}\.?"
 DATE = (
-    r"(?:\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3,9})[-/.]\d{1,4}"
-    r"|\d\d? [A-Za-z]{3,9} \d{2,4}|(?:19|20)\d{6})"
+    rf"(?:\d{{1,4}}[-/.](?:\d\d?|{_WORD})[-/.]\d{{1,4}}|(?:19|20)\d{{6}}"
+    rf"|\d\d?(?:\.|st|nd|rd|th)? {_WORD},? \d{{2,4}}|{_WORD} \d\d?(?:st|nd|rd|th)?,? \d{{4}})"
 )
-_STAMP = re.compile(rf"({DATE})(?:[T_ ]+|,\s*|:)?(.*)", re.DOTALL)
+# A spreadsheet's days since 1899, from 1954 on; or Unix seconds or milliseconds, from 1980 on.
+SERIAL = re.compile(r"([2-6]\d{4})([.,]\d+)?|(1[0-8]\d{8}|[3-9]\d{8})(?:000|\.0+)?")
+STAMP = re.compile(rf"(?:{_WORD},? )??({DATE})(?:[T_ ]+|,\s*|:)?(.*)", re.DOTALL)
+MONTH_FIRST_OR_NOT = (
+    'may have the day or the month first. Set date_order to "day_first" or "month_first" '
+    "(--date-order on the command line)."
+)
 _OFFSET = r"(?:UTC|GMT)? ?([+-])(\d\d?):?(\d\d)?"
 _CLOCK = re.compile(
     rf"(?:(\d\d?)(?:[:.]?(\d\d))?(?:[:.]?(\d\d(?:\.\d+)?))?)? ?([AP]M)? ?(Z|UTC|GMT|{_OFFSET})?"
 )
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How the months' names begin in English, German, Danish, Dutch, French and Spanish.
+_MONTHS = (
+    *("jan|ene", "fe[bv]", "ma[ae]?r|mrz|mrt", "a[pbv]r", "ma[yij]|mei", "jun|juin", "jul|juil"),
+    *("aug|aou|ago", "sep", "o[ck]t", "nov", "de[cz]|dic"),
+)
+_SERIAL_EPOCH = 25569  # the spreadsheet's number for 1 January 1970
 
 
 def parse_times(
-    texts: list[str], order: DateOrder | None, fault: Fault, *, regular: bool = True
+    texts: Sequence[str], order: DateOrder | None, fault: Fault, *, regular: bool = True
 ) -> tuple[pd.DatetimeIndex, bool]:
     """Stamps, and whether they stated their offset and so are in UTC.
 
-    One order of day and month holds for all. Where both make dates, a `regular` series is
+    One order of day and month holds for all. Where several make dates, a `regular` series is
     read the way that has fewer jumps; otherwise the user must choose.
     """
-    matches = [_STAMP.fullmatch(text.strip()) for text in texts]
-    if None in matches:
-        row = matches.index(None)
-        raise fault(row, f"{texts[row]!r} is not a date and time. Mend or remove the line.")
+    rows, distinct = pd.factorize(np.array(texts, dtype=object))
+
+    def wrong(n: int, problem: str) -> InputError:
+        return fault(int((rows == n).argmax()), f"{distinct[n]!r} {problem}")
+
+    if SERIAL.fullmatch(distinct[0]):
+        seconds, zoned = _counted(distinct, wrong)
+    else:
+        seconds, zoned = _spelt(distinct, order, wrong, regular)
+    return pd.DatetimeIndex(np.rint(seconds).astype("datetime64[s]")[rows]), zoned
+
+
+def _counted(texts: Array, wrong: Fault) -> tuple[Array, bool]:
+    matches = [SERIAL.fullmatch(text) for text in texts]
+    unix = bool(matches[0] and matches[0][3])
+    for n, match in enumerate(matches):
+        if match is None or bool(match[3]) != unix:
+            raise wrong(n, "is not a date and time in the form of the others. Mend it.")
+    if unix:
+        return np.array([float(match[3]) for match in matches if match]), True
+    seconds = 86400 * (np.array([float(t.replace(",", ".")) for t in texts]) - _SERIAL_EPOCH)
+    minutes = 60 * np.rint(seconds / 60)
+    if np.abs(seconds - minutes).max() < 5:  # as far as four decimals of a day can be off
+        return minutes, False
+    if max(map(len, texts)) < len("45000.00001"):
+        raise wrong(
+            int(np.abs(seconds - minutes).argmax()),
+            "is a spreadsheet's day number with too few decimals to give the time. Format the "
+            "column as dates, and save it again.",
+        )
+    return seconds, False
+
+
+def _spelt(
+    texts: Array, order: DateOrder | None, wrong: Fault, regular: bool
+) -> tuple[Array, bool]:
+    parts = [match and match.groups() for match in map(STAMP.fullmatch, texts)]
+    if None in parts:
+        raise wrong(parts.index(None), "is not a date and time. Mend or remove the line.")
     # There are few distinct days and clock times, however long the series.
-    (day, days), (clock, clocks) = (
-        pd.factorize(np.array([match[n] for match in matches if match], dtype=object))
-        for n in (1, 2)
-    )
+    (day, days), (clock, clocks) = map(pd.factorize, np.array(parts, dtype=object).T)
     seconds, zoned = np.array([_seconds(text) for text in clocks]).T
-    readings = {}
-    for each in [order] if order else ("day_first", "month_first"):
-        dates = np.array([_day(text, each) for text in days])
-        readings[each] = dates[day] * 86400 + seconds[clock]
-    valid = [reading for reading in readings.values() if not np.isnan(reading).any()]
+    readings = {
+        each: np.array([_day(text, each) for text in days])[day] * 86400 + seconds[clock]
+        for each in ([order] if order else get_args(DateOrder)[: 2 + regular])
+    }
+    valid = {each: reading for each, reading in readings.items() if not np.isnan(reading).any()}
+    if not order and 2 * _jumps(valid.get("year_first", np.empty(0))) >= len(days) - 1:
+        valid.pop("year_first", None)  # so rare a form counts only if it makes days follow days
     if not valid:
-        row = max(int(np.isnan(reading).argmax()) for reading in readings.values())
-        raise fault(
-            row, f"{texts[row]!r} is not a date and time in the form of the others. Mend it."
-        )
-    valid.sort(key=_jumps)
-    if (valid[0] != valid[-1]).any() and not (regular and _jumps(valid[0]) < _jumps(valid[-1])):
-        row = int((valid[0] != valid[-1]).argmax())
-        raise fault(
-            row,
-            f"{texts[row]!r} may have the day or the month first. Set date_order to "
-            '"day_first" or "month_first" (--date-order on the command line).',
-        )
+        n = max(int(np.isnan(reading).argmax()) for reading in readings.values())
+        raise wrong(n, "is not a date and time in the form of the others. Mend it.")
+    jumps = {each: _jumps(reading) if regular else 0 for each, reading in valid.items()}
+    first, *rivals = (each for each in valid if jumps[each] == min(jumps.values()))
+    if "month_first" in rivals and (differ := valid[first] != valid["month_first"]).any():
+        raise wrong(int(differ.argmax()), MONTH_FIRST_OR_NOT)
     if zoned.any() and not zoned.all():
-        raise fault(
-            int(zoned[clock].argmin()), "this stamp lacks the UTC offset of the others. Add it."
-        )
-    return pd.DatetimeIndex(np.rint(valid[0]).astype("datetime64[s]")), bool(zoned.all())
+        raise wrong(int(zoned[clock].argmin()), "lacks the UTC offset of the others. Add it.")
+    return valid[first], bool(zoned.all())
+
+
+def serial_date(text: str) -> str:
+    """A spreadsheet's number of a whole day as a date; any other text as it is."""
+    whole = re.fullmatch(r"[2-6]\d{4}", text)
+    return str(np.datetime64(int(text) - _SERIAL_EPOCH, "D")) if whole else text
+
+
+def month_number(text: str) -> int:
+    """From a month's number or name; 0 if it is neither."""
+    if text.isdecimal():
+        return int(text) if len(text) <= 2 and int(text) <= 12 else 0
+    plain = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "ignore").decode()
+    return next((n for n, start in enumerate(_MONTHS, start=1) if re.match(start, plain)), 0)
+
+
+def full_year(text: str) -> int:
+    return int(text) + (0 if len(text) > 2 else 2000 if int(text) < 70 else 1900)
 
 
 def to_utc(time: pd.DatetimeIndex, zone: str, fault: Fault) -> pd.DatetimeIndex:
@@ -99,17 +156,20 @@ def time_zone(name: str) -> tzinfo:
 
 def _day(text: str, order: str) -> float:
     """Days since 1970; NaN if it is no date."""
-    parts = re.split("[-/. ]", text) if not text.isdecimal() else [text[:4], text[4:6], text[6:]]
-    if len(parts[0]) == 4:
-        year, month, day = parts
-    elif order == "day_first" or not parts[1].isdecimal() or "." in text:
-        day, month, year = parts
-    else:
+    parts = re.findall(r"\d+|[^\W\d_]{3,}", text)
+    parts = [text[:4], text[4:6], text[6:]] if text.isdecimal() else parts
+    if not parts[0].isdecimal():
         month, day, year = parts
+    elif len(parts[0]) == 4 or (order == "year_first" and len(parts[2]) <= 2):
+        year, month, day = parts
+    elif order == "month_first" and parts[1].isdecimal() and "." not in text:
+        month, day, year = parts
+    elif order == "year_first":
+        return np.nan
+    else:
+        day, month, year = parts
     try:
-        number = int(month) if month.isdecimal() else _MONTHS.index(month[:3].lower()) + 1
-        century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
-        date = datetime(century + int(year), number, int(day))
+        date = datetime(full_year(year), month_number(month), int(day))
     except ValueError:
         return np.nan
     return (date - datetime(1970, 1, 1)).days if 1800 < date.year < 2200 else np.nan

@@ -11,16 +11,17 @@ from geowind._compute import Array
 from geowind.constants import STANDARD_AIR_DENSITY
 from geowind.errors import InputError
 from geowind.farm._turbine import SPEEDS, PowerTable, TurbineType
-from geowind.io._table import key, read_table
-from geowind.io._text import read_bytes, read_text, suffix
+from geowind.io._headers import KILOWATTS, key
+from geowind.io._notation import UNSAID, Notation
+from geowind.io._table import read_table
+from geowind.io._text import CUT_OFF, looks_cut, read_bytes, read_text, suffix
 from geowind.io._xml import find, number, parse_xml
 
 CURVE_COLUMNS = {
-    "wind_speed": ("speed", "ws", "v", "u", "wind", "velocity", "wind_speed_ms"),
-    "power_kw": ("power", "p", "kw", "power_w", "power_mw", "power_output", "electrical_power"),
-    "ct": ("thrust_coefficient", "thrust_coeff", "thrust", "c_t"),
+    "wind_speed": ("speed", "ws", "v", "u", "wind", "velocity", "windgeschwindigkeit"),
+    "power_kw": ("power", "p", "kw", "mw", "power_output", "electrical_power", "leistung"),
+    "ct": ("thrust_coefficient", "thrust_coeff", "thrust", "schubbeiwert"),
 }
-_KILOWATTS = {"w": 0.001, "kw": 1.0, "mw": 1000.0}
 _EARLIEST_CUT_OUT = 17.0  # m/s; a table that ends at full power before this is incomplete
 _SPECIFIC_POWER = (10.0, 10_000.0)  # W/m2; real rotors have 150 to 700
 
@@ -42,7 +43,7 @@ class TurbineFile:
     ) -> TurbineType:
         """The type, completed by settings. The nth table of a density belongs to mode n."""
         diameter = self.rotor_diameter or rotor_diameter
-        if diameter is None:
+        if diameter is None or diameter <= 0:
             raise InputError(f"{self.path} gives no rotor diameter. Set rotor_diameter.")
         by_density: dict[float, list[PowerTable]] = {}
         for table in self.tables:
@@ -50,6 +51,10 @@ class TurbineFile:
             by_density.setdefault(table.air_density, []).append(own)
         modes = tuple(tuple(filter(None, each)) for each in zip_longest(*by_density.values()))
         tables = modes[0]
+        if any(not 0 <= own.cut_in < own.cut_out < SPEEDS[-1] for mode in modes for own in mode):
+            raise InputError(
+                f"{self.path}: cut-in and cut-out are not rising speeds in m/s. Mend them."
+            )
         if cut_out is None and not self.states_cut_out and tables[0].cut_out < _EARLIEST_CUT_OUT:
             raise InputError(
                 f"{self.path}: the table ends at {tables[0].cut_out:g} m/s, before any usual "
@@ -66,19 +71,27 @@ class TurbineFile:
         return turbine
 
 
-def read_turbine(path: Path) -> TurbineFile:
+def read_turbine(
+    path: Path, notation: Notation = UNSAID, air_density: float | None = None
+) -> TurbineFile:
+    """`air_density` [kg/m3] is that of a `.pow` file or a table, which cannot state their own."""
     if suffix(path) == ".wtg":
         return _read_wtg(path)
     if suffix(path) == ".pow":
         lines = [line.strip() for line in read_text(path).split("\n")]
-        return (_read_quoted_pow if lines[0].startswith('"') else _read_wasp_pow)(path, lines)
-    table = read_table(path, CURVE_COLUMNS, ["wind_speed", "power_kw"])
-    unit = table.unit("power_kw") or key(table.header("power_kw")).removeprefix("power")
-    if table.unit("wind_speed") not in ("", "m/s", "ms-1", "m s-1"):
-        raise InputError(f"{path}: the speed is in {table.unit('wind_speed')}. Give it in m/s.")
-    power = table.numbers("power_kw") * _KILOWATTS.get(unit, 1.0)
+        file = (_read_quoted_pow if lines[0].startswith('"') else _read_wasp_pow)(path, lines)
+    else:
+        file = _read_curve(path, notation)
+    (table,) = file.tables
+    return replace(file, tables=(replace(table, air_density=air_density or table.air_density),))
+
+
+def _read_curve(path: Path, notation: Notation) -> TurbineFile:
+    table = read_table(path, CURVE_COLUMNS, ["wind_speed", "power_kw"], notation=notation)
+    unit = table.unit("power_kw") or key(table.header("power_kw"))
+    power = table.numbers("power_kw") * KILOWATTS.get(unit, 1.0)
     thrust = table.numbers("ct") if "ct" in table else None
-    curve = _table(path, table.numbers("wind_speed"), power, thrust)
+    curve = _table(path, table.speeds("wind_speed").round(4), power, thrust)
     return TurbineFile(path, path.stem, (curve,), states_cut_out=False)
 
 
@@ -125,6 +138,9 @@ def _read_wasp_pow(path: Path, lines: list[str]) -> TurbineFile:
     if len(rows) < 4:
         raise InputError(f"{path} ends before its power table. Export it again.")
     (hub_height, diameter, *_), (to_speed, to_watts, *_), *points = rows
+    ends = [line.split()[-1] for line in lines[3:] if line]
+    if lines[-1] and (len(points[-1]) < len(points[-2]) or looks_cut(ends[-1], ends[:-1])):
+        raise InputError(f"{path}, line {len(lines)} seems to be cut off. {CUT_OFF}")
     speeds, power = np.array([point[:2] for point in points]).T
     thrust = np.array([p[2] for p in points]) if all(len(p) > 2 for p in points) else None
     table = _table(path, speeds * to_speed, power * to_watts / 1000, thrust)

@@ -10,31 +10,38 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, GeometryError
 from pyproj import CRS
 
 from geowind._compute import Array
 from geowind.errors import InputError
+from geowind.io._gdal_vectors import GDAL_ERRORS, GDAL_SUFFIXES, geopackage_layers, read_layers
+from geowind.io._headers import METRES, key, name_and_unit
+from geowind.io._notation import UNSAID, Notation
 from geowind.io._rasters import sidecar_crs
-from geowind.io._table import TABLE_SUFFIXES, Table, key, read_table
-from geowind.io._text import read_text, require_file, suffix
+from geowind.io._rows import Column
+from geowind.io._table import TABLE_SUFFIXES, Table, has_table, read_table
+from geowind.io._text import CUT_OFF, looks_cut, read_text, require_file, suffix
 from geowind.io._wasp_map import read_map
-from geowind.layers._frame import WGS84
+from geowind.layers._frame import WGS84, offline
 from geowind.layers._grid import Bounds
 
-VECTOR_SUFFIXES = (
-    *(".gpkg", ".shp", ".geojson", ".json", ".kml", ".kmz", ".dxf", ".gml", ".fgb", ".mif"),
-    *(".sqlite", ".gpx", ".zip", ".map", ".xyz"),
-    *TABLE_SUFFIXES,
-)
+VECTOR_SUFFIXES = (*GDAL_SUFFIXES, ".zip", ".map", ".xyz", *TABLE_SUFFIXES)
 # The attributes that geowind reads, with their other usual spellings in order of preference.
 ATTRIBUTES = {
-    "name": ("turbine", "turbine_name", "turbine_id", "wind_turbine_name", "wtg", "label", "id"),
+    "name": (
+        "turbine",
+        "turbine_name",
+        "turbine_id",
+        "wind_turbine_name",
+        "wtg",
+        "wea",
+        "label",
+        "id",
+    ),
     "type": ("turbine_type", "model"),
-    "hub_height": ("hub", "hh", "hub_height_m"),
-    "rotor_diameter": ("diameter", "rotor_diameter_m"),
+    "hub_height": ("hub", "hh", "hub_height_m", "nabenh\u00f6he", "nabenhoehe"),
+    "rotor_diameter": ("diameter", "rotor_diam", "rotor_diameter_m", "rotordurchmesser"),
     "role": (),
     "mode": (),
     "start_date": (),
@@ -52,13 +59,35 @@ ATTRIBUTES = {
     "building_count": ("building_c", "buildings"),
 }
 _POSITIONS = {
-    "x": ("easting", "east", "utm_x", "x_utm", "x_m", "x_coord", "xcoord", "e"),
-    "y": ("northing", "north", "utm_y", "y_utm", "y_m", "y_coord", "ycoord", "n"),
+    "x": (
+        "easting",
+        "east",
+        "utm_x",
+        "x_utm",
+        "x_m",
+        "x_coord",
+        "x_coordinate",
+        "rechtswert",
+        "ostwert",
+        "e",
+    ),
+    "y": (
+        "northing",
+        "north",
+        "utm_y",
+        "y_utm",
+        "y_m",
+        "y_coord",
+        "y_coordinate",
+        "hochwert",
+        "nordwert",
+        "n",
+    ),
     "lon": ("longitude", "long", "lng"),
     "lat": ("latitude",),
     "wkt": ("geometry", "geom"),
 }
-_GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, GeometryError)
+_LENGTHS = ("hub_height", "rotor_diameter", "height", "elevation")
 
 
 @dataclass(frozen=True)
@@ -67,6 +96,7 @@ class Features:
 
     path: Path
     table: gpd.GeoDataFrame
+    notation: Notation = UNSAID
 
     def __len__(self) -> int:
         return len(self.table)
@@ -88,7 +118,9 @@ class Features:
 
     def column(self, attribute: str, field: str | None = None) -> str | None:
         """The column that holds an attribute: the user's `field`, or a usual name."""
-        columns = {key(str(name)): str(name) for name in self.table if name != "geometry"}
+        names = [str(name) for name in self.table if name != "geometry"]
+        columns = {key(name_and_unit(name)[0]): name for name in names}
+        columns |= {key(name): name for name in names}
         if field is not None and key(field) not in columns:
             raise InputError(
                 f"{self.path} has no field {field!r}. Choose one of: {self.fields or 'none'}."
@@ -109,10 +141,14 @@ class Features:
         if name is None:
             return np.full(len(self), np.nan)
         if pd.api.types.is_numeric_dtype(self.table[name]):
-            return np.asarray(self.table[name].to_numpy(dtype=float, na_value=np.nan))
-        rows = [(n + 1, [text]) for n, text in enumerate(self.text(attribute, field))]
-        cells = Table(self.path, [name], {"value": 0}, rows, row_word="feature")
-        return cells.numbers("value", optional=True)
+            values = np.array(self.table[name].to_numpy(dtype=float, na_value=np.nan))
+        else:
+            lines, cells = np.arange(len(self)) + 1, [Column.of(self.text(attribute, field))]
+            own = Table(
+                self.path, [name], {"n": 0}, lines, cells, self.notation, row_word="feature"
+            )
+            values = own.numbers("n", optional=True)
+        return values * METRES.get(name_and_unit(name)[1], 1) if attribute in _LENGTHS else values
 
     def text(self, attribute: str, field: str | None = None) -> list[str]:
         name = self.column(attribute, field)
@@ -121,73 +157,64 @@ class Features:
         return ["" if pd.isna(value) else str(value).strip() for value in whole]
 
 
-def read_vector(path: Path, layer: str | None = None) -> Features:
+def read_vector(path: Path, layer: str | None = None, notation: Notation = UNSAID) -> Features:
     require_file(path)
     if suffix(path) == ".map":
         table = read_map(path)
     elif suffix(path) == ".xyz":
         table = _read_xyz(path)
     elif suffix(path) in TABLE_SUFFIXES:
-        table = _read_table(path)
+        table, notation = _read_table(path, layer, notation)
     else:
-        table = _read_gdal(path, layer)
+        table = read_layers(path, layer)
     if table.empty or (table.geometry.isna() | table.geometry.is_empty).all():
         raise InputError(f"{path} has no shapes in it. Export it again with its features.")
-    if suffix(path) in (".geojson", ".json") and np.abs(table.total_bounds).max() > 360:
+    if not (np.abs(shapely.get_coordinates(table.geometry)) < 1e12).all():
+        raise InputError(f"{path} has coordinates that are no place on a map. Mend them.")
+    if suffix(path) in (".geojson", ".json") and table.crs and max(abs(table.total_bounds)) > 360:
         # GeoJSON is in degrees unless it says otherwise, but programs save metres in it too.
         table = table.set_crs(None, allow_override=True) if table.crs.is_geographic else table
     if table.crs is None or table.crs.is_engineering:
         table = table.set_crs(sidecar_crs(path), allow_override=True)
-    return Features(path, table)
+    if table.crs is not None:
+        offline(table.crs, path)
+    return Features(path, table, notation)
 
 
 def layer_names(path: Path) -> list[str]:
     """The layers of a GeoPackage; none for any other file."""
-    try:
-        layers = pyogrio.list_layers(path.resolve()) if suffix(path) == ".gpkg" else []
-    except _GDAL_ERRORS:
-        return []
-    return [name for name, kind in layers if kind]
+    return geopackage_layers(path) if suffix(path) == ".gpkg" else []
 
 
-def _read_gdal(path: Path, layer: str | None) -> gpd.GeoDataFrame:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of measures dropped and rings closed
-            names = [name for name, kind in pyogrio.list_layers(path.resolve()) if kind]
-            folders = suffix(path) in (".kml", ".kmz", ".gpx")
-            if layer not in names and (layer is not None or (len(names) > 1 and not folders)):
-                raise InputError(f"{path} has the layers {', '.join(names)}. Choose with layer.")
-            parts = [gpd.read_file(path.resolve(), layer=n) for n in ([layer] if layer else names)]
-    except (*_GDAL_ERRORS, shapely.errors.GEOSException, UnicodeDecodeError) as error:
-        raise InputError(
-            f"{path} cannot be read as a vector file ({str(error).split(';')[0]}). Export it "
-            "again; a shapefile needs its .shx and .dbf beside it."
-        ) from error
-    parts = [part for part in parts if len(part)]
-    return pd.concat(parts, ignore_index=True) if parts else gpd.GeoDataFrame(geometry=[])
+def is_named_points(path: Path) -> bool:
+    """Whether a table is one of points with names, whatever dates and numbers they have."""
+    return has_table(path, _POSITIONS | ATTRIBUTES, ["name", "x", "y"], ["name", "lon", "lat"])
 
 
-def _read_table(path: Path) -> gpd.GeoDataFrame:
-    table = read_table(path, _POSITIONS | ATTRIBUTES, ["x", "y"], ["lon", "lat"], ["wkt"])
-    columns = {
-        header: [cells[n] if n < len(cells) else None for _, cells in table.rows]
-        for n, header in enumerate(table.headers)
-        if header and key(header) != "geometry"
-    }
-    columns = {name: [cell or None for cell in cells] for name, cells in columns.items()}
+def _read_table(
+    path: Path, sheet: str | None, notation: Notation
+) -> tuple[gpd.GeoDataFrame, Notation]:
+    """The shapes, and the notation that their other columns are in."""
+    wanted = ["x", "y"], ["lon", "lat"], ["wkt"]
+    table = read_table(path, _POSITIONS | ATTRIBUTES, *wanted, notation=notation, sheet=sheet)
     if "x" in table and "y" in table:
-        shapes, crs = shapely.points(table.metres("x"), table.metres("y")), None
+        shapes, crs, axis = shapely.points(table.metres("x"), table.metres("y")), None, "x"
     elif "lon" in table and "lat" in table:
-        shapes, crs = shapely.points(table.numbers("lon"), table.numbers("lat")), WGS84
+        shapes, crs, axis = shapely.points(table.numbers("lon"), table.numbers("lat")), WGS84, "lon"
     else:
-        shapes, crs = shapely.from_wkt(table.text("wkt"), on_invalid="ignore"), None
+        shapes, crs, axis = shapely.from_wkt(table.text("wkt"), on_invalid="ignore"), None, "wkt"
         for row in np.flatnonzero(shapely.is_missing(shapes))[:1]:
             raise table.error(row, "the shape is not well-known text (WKT). Mend it.")
-    result = gpd.GeoDataFrame(columns, geometry=shapes, crs=crs)
-    for name in {"hub_height", "rotor_diameter", "height", "elevation"} & table.positions.keys():
-        result[table.header(name)] = table.metres(name, optional=True)
-    return result
+    columns = {
+        header: np.where(cells == "", None, cells)[codes]  # type: ignore[call-overload]
+        for header, (cells, codes) in zip(table.headers, table.columns, strict=True)
+        if header and key(header) != "geometry"
+    }
+    for name in table.positions.keys() & _LENGTHS:
+        columns[table.header(name)] = table.numbers(name, optional=True)
+    decimal = None if axis == "wkt" else table.decimal_mark(axis)
+    notation = table.notation.but("comma" if decimal == "," else "point" if decimal else None)
+    return gpd.GeoDataFrame(columns, geometry=shapes, crs=crs), notation
 
 
 def _read_xyz(path: Path) -> gpd.GeoDataFrame:
@@ -195,6 +222,9 @@ def _read_xyz(path: Path) -> gpd.GeoDataFrame:
     first = re.search(r"(?m)^\s*[-+]?[\d.]", text)
     body = text[first.start() :] if first else ""
     line = body.strip().partition("\n")[0]
+    ends = [re.split("[ \t;]|,(?=.*\\.)", own)[-1] for own in body[-2000:].split("\n")[1:]]
+    if ends and ends[-1] and looks_cut(ends[-1], ends[:-1]):
+        raise InputError(f"{path}: the last line seems to be cut off. {CUT_OFF}")
     # Commas part the columns only where nothing else does.
     parted = len(line.replace(";", " ").replace(", ", ",").split()) >= 3
     body = body.replace(",", "." if parted else " ").replace(";", " ")
@@ -204,15 +234,24 @@ def _read_xyz(path: Path) -> gpd.GeoDataFrame:
         raise InputError(
             f"{path} must have x, y and z on every line ({error}). Mend it."
         ) from error
+    if np.isinf(z).any():
+        raise InputError(f"{path} has an endless height. Mend it.")
     return gpd.GeoDataFrame({"elevation": z}, geometry=shapely.points(x, y))
 
 
 def write_vectors(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
     """A GeoPackage of several layers, or one layer in any format that GDAL knows."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of a missing CRS and of shortened field names
-        for name, table in layers.items():
-            table.to_file(path, layer=name if suffix(path) == ".gpkg" else None)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of a missing CRS and of shortened field names
+            for name, table in layers.items():
+                layer = name if suffix(path) == ".gpkg" else None
+                table.to_file(path, layer=layer)
+                # On a full disk some drivers leave a short file, and say nothing.
+                if len(read_layers(path, layer)) != len(table):
+                    raise OSError(f"{path.name} is incomplete")
+    except (*GDAL_ERRORS, InputError) as error:
+        raise OSError(f"{path.name} could not be written in full") from error
 
 
 def shapes_table(

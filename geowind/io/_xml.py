@@ -37,7 +37,7 @@ def number(element: Element, attribute: str, path: Path, default: float | None =
         value = float((text or "").replace(",", "."))
     except ValueError:
         value = math.nan
-    if not math.isfinite(value):
+    if not abs(value) < 1e30:
         raise InputError(
             f"{path}: {attribute} of <{element.tag}> is {text!r}, not a number. Mend it or "
             "export the file again."

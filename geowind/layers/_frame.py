@@ -1,6 +1,7 @@
 """The metric coordinate system in which a site is calculated."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Self
 
@@ -119,12 +120,21 @@ def centre_lonlat(x: ArrayLike, y: ArrayLike, crs: CRS) -> tuple[float, float] |
 def parse_crs(text: str, source: object = "crs") -> CRS:
     """A CRS from an EPSG code, WKT or a PROJ string. An error names its `source`."""
     try:
-        return CRS.from_user_input(text.strip())
+        return offline(CRS.from_user_input(text.strip()), source)
     except pyproj.exceptions.CRSError as error:
         raise InputError(
             f"{source}: {text[:60]!r} is not a known coordinate system. Give an EPSG code: "
             "EPSG:326zz is UTM zone zz north of the equator, and EPSG:327zz south of it."
         ) from error
+
+
+def offline(crs: CRS, source: object) -> CRS:
+    """The same CRS, unless it names a grid of datum shifts that PROJ would download."""
+    if re.search(r"(PARAMETERFILE\[[^\]]*|grids=\S*)://", crs.to_wkt()):
+        raise InputError(
+            f"{source}: its coordinate system names a network address. Give an EPSG code."
+        )
+    return crs
 
 
 def crs_name(crs: CRS) -> str:

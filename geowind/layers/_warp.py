@@ -1,5 +1,6 @@
 """Resampling a raster in any CRS onto a grid of the frame."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -9,10 +10,12 @@ from pyproj import CRS
 from rasterio.warp import Resampling, reproject
 
 from geowind._compute import Array, chunks
+from geowind.errors import InputError
 from geowind.layers._frame import Frame, transform
 from geowind.layers._grid import Bounds, Grid
 
 _BLOCK = 2048  # source cells along a side of one read, which bounds the memory
+MAX_SOURCE_CELLS = 10_000_000_000  # read for one grid: 50 km by 50 km of half-metre cells
 _AVERAGE_FROM = 1.5  # ratio of cell sizes from which several source cells are averaged
 _RIM = 3  # source cells that the cubic kernel needs around a block
 
@@ -90,6 +93,13 @@ def warp(
         method = Resampling.average
     else:
         method = Resampling.cubic if smooth else Resampling.nearest
+    whole = lattice.window(grid.bounds, frame)
+    cells = math.prod(int(side.stop - side.start) for side in whole) if whole else 0
+    if cells > MAX_SOURCE_CELLS:
+        raise InputError(
+            f"A raster with cells of {grid.cell / ratio:.2g} m has {cells:,} of them around the "
+            f"site, and the limit is {MAX_SOURCE_CELLS:,}. Check its crs, or resample it."
+        )
     result = np.full(grid.shape, np.nan, dtype=np.float32)
     side = max(int(_BLOCK / max(ratio, 1)), 1)
     for rows in chunks(grid.rows, side):

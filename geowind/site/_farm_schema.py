@@ -142,6 +142,7 @@ class FarmSection(Section):
     hub_height: Height | None = None
     rotor_diameter: Positive | None = None
     cut_out: Annotated[float, Field(ge=10, le=43)] | None = None
+    curve_density: Annotated[float, Field(ge=0.6, le=1.6)] | None = None
     air_density: Annotated[float, Field(ge=0.6, le=1.6)] | None = None
     temperature: Annotated[float, Field(ge=-50, le=45)] | None = None
     turbulence: Turbulence | None = None

@@ -67,7 +67,7 @@ def forest_layer(
 
 def forest_types(inputs: Inputs, spec: ForestSpec) -> ForestTypes:
     table = inputs.path(spec.table, "forest table") if spec.table else None
-    types = read_forest_types(table)
+    types = read_forest_types(table, inputs.notation)
     if table is None and spec.ora:
         inputs.audit.note(
             "forest: ORA roughness is the published rule z0 = 0.1 h, with h rounded to 5 m. It "

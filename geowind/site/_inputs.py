@@ -1,7 +1,6 @@
 """Opening the files that settings name, and finding out where on Earth they lie."""
 
 import difflib
-import glob
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +11,8 @@ from pyproj import CRS
 
 from geowind._compute import Array
 from geowind.errors import InputError
+from geowind.io._notation import UNSAID, Notation
+from geowind.io._paths import locate, matching
 from geowind.io._rasters import RasterFile, open_raster
 from geowind.io._text import suffix
 from geowind.io._vectors import VECTOR_SUFFIXES, Features, read_vector
@@ -33,12 +34,13 @@ class Inputs:
     folder: Path
     default_crs: CRS | None = None
     audit: Audit = field(default_factory=Audit)
+    notation: Notation = UNSAID
     frame: Frame = field(init=False)
-    _opened: dict[tuple[Path, str | None, int | None], LayerFile] = field(default_factory=dict)
+    _opened: dict[tuple[object, ...], LayerFile] = field(default_factory=dict)
 
     def path(self, name: str, key: str) -> Path:
         """The file that the setting `key` names."""
-        path = self.folder / Path(name.strip().replace("\\", "/")).expanduser()
+        path = locate(self.folder, name)
         if not path.exists():
             beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
             near = difflib.get_close_matches(path.name, beside, 1, 0.8)
@@ -48,19 +50,17 @@ class Inputs:
 
     def paths(self, pattern: str, key: str) -> list[Path]:
         """As `path`, or all the files that a name with `*` matches."""
-        matches = glob.glob(pattern.replace("\\", "/"), root_dir=self.folder)  # noqa: PTH207
-        names = sorted(matches) if "*" in pattern and matches else [pattern]
-        return [self.path(name, key) for name in names]
+        return matching(self.folder, pattern) or [self.path(pattern, key)]
 
     def open(self, spec: FileSpec, key: str) -> list[LayerFile]:
         """The files of a layer. A name may hold `*`, to take all tiles of a folder."""
-        band = getattr(spec, "band", None)
+        options = spec.layer, getattr(spec, "band", None), self.notation.but(spec.decimal)
         files = []
         for pattern in spec.path:
             for path in self.paths(pattern, key):
-                if (path, spec.layer, band) not in self._opened:
-                    self._opened[path, spec.layer, band] = open_layer(path, spec.layer, band)
-                files.append(self._opened[path, spec.layer, band])
+                if (path, options) not in self._opened:
+                    self._opened[path, options] = open_layer(path, *options)
+                files.append(self._opened[path, options])
         return files
 
     def features(self, spec: FileSpec, key: str) -> list[Features]:
@@ -139,7 +139,9 @@ class Inputs:
         self.frame = Frame.for_file(crs, *centre)
 
 
-def open_layer(path: Path, layer: str | None = None, band: int | None = None) -> LayerFile:
+def open_layer(
+    path: Path, layer: str | None = None, band: int | None = None, notation: Notation = UNSAID
+) -> LayerFile:
     if suffix(path) not in VECTOR_SUFFIXES:
         return open_raster(path, band)
     if suffix(path) in (".xyz", ".gpkg", ".zip") and layer is None:  # these may be either
@@ -149,7 +151,7 @@ def open_layer(path: Path, layer: str | None = None, band: int | None = None) ->
                 return raster
         except InputError:
             pass
-    return read_vector(path, layer)
+    return read_vector(path, layer, notation)
 
 
 def _is_full(raster: RasterFile) -> bool:

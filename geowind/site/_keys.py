@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from geowind.io._notation import DecimalMark
+
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Percent = Annotated[float, Field(ge=0, lt=100)]
@@ -58,3 +60,4 @@ class FileSpec(Section):
     path: Annotated[list[str], one_or_more(str)] = []
     crs: Crs = None
     layer: str | None = None
+    decimal: Annotated[DecimalMark, Lower] | None = None

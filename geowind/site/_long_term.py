@@ -91,6 +91,7 @@ def correct(
         "trend_p_value": trend.p_value,
         "best_shift_hours": lags.idxmax(),
         "correlation_at_best_shift": lags.max(),
+        "correlation_by_shift_hours": {f"{hours:+g}": r for hours, r in lags.items()},
         "veer_deg": veer,
         "sector_veer_deg": sector_veer,
     }

@@ -8,12 +8,14 @@ import pandas as pd
 from geowind._compute import Array
 from geowind.assessment._maintenance import Maintenance
 from geowind.assessment._stops import Calendar, minute_of_year
+from geowind.climate._clock import local_time
 from geowind.climate._statistics import generic_power, thin_months
 from geowind.errors import InputError
 from geowind.farm._curtailment import Rule
+from geowind.io._headers import key
 from geowind.io._series import Clock, read_series
-from geowind.io._table import key, read_table
-from geowind.io._times import parse_times, time_zone
+from geowind.io._table import Table, read_table
+from geowind.io._times import time_zone
 from geowind.site._audit import listing
 from geowind.site._budget_schema import LossSection, MaintenanceSection
 from geowind.site._farm_schema import FarmSection, RuleSection
@@ -24,7 +26,11 @@ from geowind.site._turbines import Layout
 from geowind.site._wind import Wind
 
 Calculator = Rule | Calendar | Maintenance | None
-_CALENDAR = {"turbine": ("name", "wtg"), "start": ("from", "begin"), "stop": ("end", "to")}
+_CALENDAR = {
+    "turbine": ("name", "turbine_name", "wtg"),
+    "start": ("start_time", "from", "begin"),
+    "stop": ("stop_time", "end_time", "end", "to"),
+}
 _WAVES = re.compile(r"hs|hm0|swh|vhm0|(sig\w*)?wave(s|height\w*)?")
 
 
@@ -79,25 +85,26 @@ def _calculator(
     return read_maintenance(inputs, line.maintenance) if line.maintenance else None
 
 
+def calendar_table(inputs: Inputs, name: str) -> Table:
+    path = inputs.path(name, "calendar")
+    return read_table(path, _CALENDAR, list(_CALENDAR), notation=inputs.notation)
+
+
 def _calendar(inputs: Inputs, farm: FarmSection, layout: Layout, name: str) -> Calendar:
     if not farm.timezone:
         raise InputError(f'{name} goes by the clock. Set farm.timezone, such as "Europe/Berlin".')
-    table = read_table(inputs.path(name, "calendar"), _CALENDAR, list(_CALENDAR))
-
-    def fault(row: int, problem: str) -> InputError:
-        return table.error(row % len(table), problem)
-
-    time, zoned = parse_times(table.text("start") + table.text("stop"), None, fault, regular=False)
-    time = time.tz_localize("UTC").tz_convert(time_zone(farm.timezone)) if zoned else time
+    table, zone = calendar_table(inputs, name), time_zone(farm.timezone)
+    time, zoned = table.periods("start", "stop")
+    time = local_time(time, zone) if zoned else time
     names, lengths = np.array(table.text("turbine")), time[len(table) :] - time[: len(table)]
     for row, (turbine, length) in enumerate(zip(names, lengths, strict=True)):
         if turbine not in layout.points.names:
-            raise fault(row, f"the layout has no turbine {str(turbine)!r}. Mend the name.")
+            raise table.error(row, f"the layout has no turbine {str(turbine)!r}. Mend the name.")
         if not pd.Timedelta(minutes=1) <= length <= pd.Timedelta(days=365):
-            raise fault(row, "a stop must last between a minute and a year. Mend its times.")
+            raise table.error(row, "a stop must last between a minute and a year. Mend its times.")
     minutes = minute_of_year(time).reshape(2, -1).T
     periods = [minutes[names == turbine] for turbine in layout.points.names]
-    return Calendar(periods, time_zone(farm.timezone))
+    return Calendar(periods, zone)
 
 
 def read_maintenance(inputs: Inputs, own: MaintenanceSection) -> Maintenance:
@@ -111,7 +118,7 @@ def read_maintenance(inputs: Inputs, own: MaintenanceSection) -> Maintenance:
 
 def _sea(inputs: Inputs, name: str, limit: float) -> tuple[Array, Array, float]:
     path, audit = inputs.path(name, "maintenance.waves"), inputs.audit
-    sea = read_series([path], Clock(), audit.note, audit.warn).measured
+    sea = read_series([path], Clock(), audit.note, audit.warn, notation=inputs.notation).measured
     found = [column for column in sea.data if _WAVES.fullmatch(key(re.split(r"[(\[]", column)[0]))]
     if len(found) != 1:
         raise InputError(f"{path} needs one column of significant wave height. Name it hs.")

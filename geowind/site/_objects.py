@@ -11,6 +11,7 @@ from pyproj import CRS
 from geowind._compute import Array
 from geowind.errors import InputError
 from geowind.flow._shelter import Obstacles
+from geowind.io._limits import MAX_TURBINES, require_at_most
 from geowind.io._vectors import Features
 from geowind.layers._frame import WGS84, Frame, crs_name
 from geowind.layers._grid import Bounds
@@ -97,6 +98,7 @@ def read_points(inputs: Inputs, spec: FileSpec, key: str, prefix: str) -> tuple[
     features, *more = inputs.features(spec, key)
     if more:
         raise InputError(f"{key} takes one file. Join the files, or name one.")
+    require_at_most(features.path, len(features), MAX_TURBINES, "points", "Cut it to the site.")
     single = (shapely.get_dimensions(features.shapes) == 0) & (
         shapely.get_num_coordinates(features.shapes) == 1
     )

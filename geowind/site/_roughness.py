@@ -49,7 +49,7 @@ def roughness_layer(inputs: Inputs, specs: Sequence[RoughnessSpec]) -> Layer:
     fill, cell = scalar_settings(specs)
     for spec in specs:
         files = inputs.open(spec, _KEY)
-        table = read_land_cover(spec.table, inputs.folder) if spec.table else None
+        table = read_land_cover(spec.table, inputs.folder, inputs.notation) if spec.table else None
         for tiles in tile_groups(files):
             parts.append(_raster(inputs, tiles, spec, table, backed=fill is not None))
         for file in files:

@@ -8,6 +8,7 @@ from geowind.climate._mcp import Method
 from geowind.climate._shear import ShearLaw
 from geowind.constants import HOURS_PER_YEAR
 from geowind.flow._weights import Weighting
+from geowind.io._notation import DecimalMark
 from geowind.io._times import DateOrder
 from geowind.site._budget_schema import Budget
 from geowind.site._farm_schema import FarmSection
@@ -31,6 +32,8 @@ class SiteSection(Section):
     name: str = ""
     crs: Crs = None
     hours_per_year: Annotated[float, Field(ge=8000, le=8800)] = HOURS_PER_YEAR
+    decimal: Annotated[DecimalMark, Lower] | None = None
+    date_order: Annotated[DateOrder, Lower] | None = None
 
 
 class GriddedSpec(FileSpec):
@@ -166,6 +169,7 @@ class SeriesSpec(Section):
     timezone: str | None = None
     stamp: Annotated[Literal["start", "middle", "end"], Lower] | None = None
     date_order: Annotated[DateOrder, Lower] | None = None
+    decimal: Annotated[DecimalMark, Lower] | None = None
     shift_hours: Annotated[float, Field(ge=-48, le=48)] = 0.0
     direction_offset: Annotated[float, Field(ge=-360, le=360)] = 0.0
     description: str | None = None

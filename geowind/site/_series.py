@@ -20,8 +20,8 @@ from geowind.climate._shear import Profiles
 from geowind.climate._statistics import hour_and_month
 from geowind.errors import InputError
 from geowind.io._channels import read_description, standardised
+from geowind.io._headers import key
 from geowind.io._series import SERIES_SUFFIXES, Clock, SeriesFile, read_log, read_series
-from geowind.io._table import key
 from geowind.io._text import suffix
 from geowind.site._audit import listing
 from geowind.site._inputs import Inputs
@@ -93,7 +93,8 @@ def series_paths(inputs: Inputs, pattern: str, setting: str) -> list[Path]:
     """A file, the files of a folder, or those that a name with `*` matches."""
     paths = inputs.paths(pattern, setting)
     if paths[0].is_dir():
-        return sorted(p for p in paths[0].iterdir() if suffix(p) in SERIES_SUFFIXES) or paths
+        files = (p for p in paths[0].iterdir() if not p.name.startswith((".", "~$")))
+        return sorted(p for p in files if suffix(p) in SERIES_SUFFIXES) or paths
     return paths
 
 
@@ -109,9 +110,10 @@ def open_station(
     description = None
     if spec.description:
         description = read_description(inputs.path(spec.description, "description"), audit.warn)
-    clock = Clock(spec.timezone, spec.stamp, spec.date_order)
-    file = read_series(paths, clock, audit.note, audit.warn, description, near)
-    log = read_log(inputs.path(spec.cleaning, "cleaning"), file) if spec.cleaning else []
+    clock = Clock(spec.timezone, spec.stamp)
+    notation = inputs.notation.but(spec.decimal, spec.date_order)
+    file = read_series(paths, clock, audit.note, audit.warn, description, near, notation)
+    log = read_log(inputs.path(spec.cleaning, "cleaning"), file, notation) if spec.cleaning else []
     measured, cup = _pick(file.measured, paths[0], "speed", spec.speed, height)
     if cup is None:
         raise InputError(

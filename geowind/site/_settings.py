@@ -16,15 +16,35 @@ from geowind.io._text import read_text
 _Model = TypeVar("_Model", bound=BaseModel)
 _Place = tuple[int | str, ...]
 _SHOWN = 10
+# Comments and the other kinds of string are matched only to be passed over.
+_TOKEN = re.compile(
+    r"#.*|(?s:'''.*?'''|\"\"\".*?\"\"\")|'.*?'"
+    r'|(?P<name>\bname *= *)?(?P<text>"(?:[^"\\\n]|\\.)*"(?= *(?:[],}#=.]|$))|".*?")',
+    re.MULTILINE,
+)
 
 
 def read_settings(path: Path, schema: type[_Model]) -> _Model:
     text = re.sub(r"(?<==)\u00a0|\u00a0(?==)", " ", read_text(path))  # as pasted from a web page
     try:
-        data = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        data = tomllib.loads(_TOKEN.sub(_with_backslashes, text))
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}. {_cure(text, error)}") from error
     return validated(data, schema, path, text)
+
+
+def _with_backslashes(token: re.Match[str]) -> str:
+    """Keep a Windows path in double quotes as typed, where TOML would refuse it or find a tab."""
+    text = token["text"]
+    if not text or "\\" not in text:
+        return token[0]
+    try:
+        meant = tomllib.loads(f"text = {text}")["text"]
+        if token["name"] or not re.search(r"[\0-\x1f]", meant):
+            return token[0]
+    except tomllib.TOMLDecodeError:
+        pass
+    return token[0].replace("\\", "\\\\")
 
 
 def validated(
@@ -112,11 +132,9 @@ def _line(text: str, place: _Place) -> int | None:
     return found
 
 
-def _cure(text: str, error: tomllib.TOMLDecodeError) -> str:
+def _cure(text: str, error: Exception) -> str:
     number = re.search(r"line (\d+)", str(error))
     line = text.split("\n")[int(number[1]) - 1] if number else ""
-    if "\\" in line:
-        return "Put a Windows path in single quotes, or write it with forward slashes."
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write numbers with a decimal point."
     if re.search("[\u201c\u201d\u2018\u2019]", line):

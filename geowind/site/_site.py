@@ -13,6 +13,9 @@ from geowind.farm._curtailment import Rule
 from geowind.farm._turbine import TurbineType
 from geowind.flow._field import FlowField
 from geowind.io._flow_files import read_flow_result
+from geowind.io._limits import MAX_VALUES, require_at_most
+from geowind.io._notation import Notation
+from geowind.io._paths import locate
 from geowind.layers._frame import Frame, parse_crs
 from geowind.layers._grid import Bounds, Grid
 from geowind.resource._grid import ResourceGrid
@@ -80,14 +83,19 @@ def site_file(path: Path) -> Path:
     return path
 
 
+def site_inputs(settings: Settings, folder: Path, audit: Audit) -> Inputs:
+    own = settings.site
+    crs = parse_crs(own.crs, "site.crs") if own.crs else None
+    return Inputs(folder, crs, audit, Notation(own.decimal, own.date_order))
+
+
 def load_site(
     path: Path, also: tuple[float, float] | None = None, audit: Audit | None = None
 ) -> Site:
     """Read and check all inputs. The layers are read around the point `also` too."""
     path = site_file(path)
     settings, folder = read_settings(path, Settings), path.parent
-    crs = parse_crs(settings.site.crs) if settings.site.crs else None
-    inputs = Inputs(folder, crs, audit or Audit())
+    inputs = site_inputs(settings, folder, audit or Audit())
     files = [(wind, read_wind(inputs, wind, settings.flow.sectors or 12)) for wind in settings.wind]
     maps = [(wind, file) for wind, file in files if isinstance(file.wind, ResourceGrid)]
     if maps and (len(maps) < len(files) or settings.flow.result):
@@ -129,7 +137,7 @@ def load_site(
     masts = [wind.place for wind in winds if wind.is_mast and wind.place and not flat]
     extra = also and Points.at("--at", ["the point"], np.array(also), frame.crs, frame)
     objects = [p for p in (layout and layout.points, *masts, references, extra) if p]
-    _check_places(inputs, layers, objects)
+    check_places(inputs, layers, objects)
     if layout:
         check_spacing(inputs, layout)
 
@@ -168,7 +176,7 @@ def load_site(
         layout=layout,
         rules=rules,
         calculators=calculators,
-        wake_result=inputs.folder / answer if answer else None,
+        wake_result=locate(folder, answer) if answer else None,
         references=references,
         map_turbine=turbine
         or (layout.types[int(layout.counted.argmax())] if layout and layout.types else None),
@@ -189,7 +197,7 @@ def _check_names(winds: list[Wind]) -> None:
             )
 
 
-def _check_places(inputs: Inputs, layers: GroundLayers, objects: list[Points]) -> None:
+def check_places(inputs: Inputs, layers: GroundLayers, objects: list[Points]) -> None:
     for points in objects:
         layers.require_on_map(points)
     if objects:
@@ -263,10 +271,13 @@ def _result_grid(
         bounds.longest_side / _DEFAULT_SIDE / _DEFAULT_RESOLUTION
     )
     resolution = (section and section.resolution) or automatic
-    nodes = (bounds.east - bounds.west) * (bounds.north - bounds.south) / resolution**2
+    nodes = math.prod(max((b - a) / resolution, 1) for a, b in (bounds[::2], bounds[1::2]))
     if nodes > MAX_NODES:
         raise InputError(
             f"At {resolution:g} m the result grid would have {nodes:,.0f} nodes, and the limit is "
             f"{MAX_NODES:,}. Raise resource.resolution, or choose a smaller area."
         )
+    values = 3 * nodes * len(section.heights if section else []) * (settings.flow.sectors or 12)
+    cure = "Ask for fewer heights or sectors, or raise resource.resolution."
+    require_at_most("The resource map", values, MAX_VALUES, "values", cure)
     return Grid.of_nodes(bounds, resolution)

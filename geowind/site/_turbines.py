@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from geowind._compute import Array
 from geowind.errors import InputError
 from geowind.farm._turbine import BETZ_LIMIT, TurbineType
+from geowind.io._paths import locate
 from geowind.io._times import parse_times, to_utc
 from geowind.io._turbines import read_turbine
 from geowind.io._vectors import Features
@@ -56,7 +57,7 @@ def read_layout(inputs: Inputs, farm: FarmSection, *, needs_types: bool) -> Layo
     )
     kinds = {}
     for file, diameter, mode in dict.fromkeys(wanted):
-        kind = read_type(inputs, file, "farm.turbine", diameter or None, farm.cut_out)
+        kind = read_type(inputs, file, "farm.turbine", diameter or None, farm)
         kind = replace(in_mode(kind, mode or "0"), density_rule=farm.power.density)
         kinds[file, diameter, mode] = kind
         if farm.wake.model != "none" and len(points) > 1 and kind.tables[0].thrust is None:
@@ -92,10 +93,10 @@ def _lives(points: Points, features: Features, farm: FarmSection) -> Array | Non
         return None
 
     def fault(row: int, problem: str) -> InputError:
-        cure = "Write dates as 2024-12-31."
-        return points.error(dated[[row]] % len(points), f"has {problem.split('. ')[0]}", cure)
+        return InputError(f"{points.source}, {points.names[dated[row] % len(points)]}: {problem}")
 
-    time, zoned = parse_times([texts[n] for n in dated], None, fault, regular=False)
+    order = features.notation.date_order
+    time, zoned = parse_times([texts[n] for n in dated], order, fault, regular=False)
     lives = np.repeat(np.array(["1800", "2200"], "datetime64[s]"), len(points))
     lives[dated] = time if zoned else to_utc(time, farm.timezone or "UTC", fault)
     start, end = lives.reshape(2, -1)
@@ -104,10 +105,15 @@ def _lives(points: Points, features: Features, farm: FarmSection) -> Array | Non
 
 
 def read_type(
-    inputs: Inputs, name: str, key: str, diameter: float | None, cut_out: float | None = None
+    inputs: Inputs, name: str, key: str, diameter: float | None, farm: FarmSection | None = None
 ) -> TurbineType:
-    file = read_turbine(inputs.path(name, key))
+    density, cut_out = (farm.curve_density, farm.cut_out) if farm else (None, None)
+    file = read_turbine(inputs.path(name, key), inputs.notation, density)
     turbine = file.turbine(diameter, cut_out)
+    if density and not any(abs(table.air_density - density) < 1e-3 for table in file.tables):
+        inputs.audit.warn(
+            f"{file.path.name} states its own air density, so curve_density is unused."
+        )
     if diameter and abs(diameter - turbine.rotor_diameter) > 0.5:
         inputs.audit.warn(
             f"{file.path.name} gives a rotor diameter of {turbine.rotor_diameter:g} m, which is "
@@ -141,7 +147,7 @@ def check_spacing(inputs: Inputs, layout: Layout) -> None:
 def _turbine_file(inputs: Inputs, farm: FarmSection, kind: str, kinds: int) -> str:
     """The file that a layout's `type` names. One type throughout is only a label."""
     for name in (kind + ending for ending in _TURBINE_SUFFIXES if kind):
-        if (inputs.folder / name.replace("\\", "/")).is_file():
+        if locate(inputs.folder, name).is_file():
             return name
     if farm.turbine and (not kind or kinds == 1):
         return farm.turbine

@@ -13,6 +13,8 @@ from geowind.flow._atlas import WindAtlas
 from geowind.flow._model import Terrain
 from geowind.io._atlases import read_atlas
 from geowind.io._climates import read_owc, read_tab, read_weibull_table
+from geowind.io._notation import Notation
+from geowind.io._paths import locate
 from geowind.io._resources import is_resource, read_resource
 from geowind.io._series import is_series
 from geowind.io._table import TABLE_SUFFIXES
@@ -80,7 +82,7 @@ def read_wind(
     inputs: Inputs, settings: WindSection, sectors: int = 12, key: str = "wind"
 ) -> WindFile:
     """Any kind of wind file. A series gets a climate of so many `sectors`."""
-    path = inputs.folder / settings.path
+    path = locate(inputs.folder, settings.path)
     path = (
         path if path.is_dir() and is_resource(path) else series_paths(inputs, settings.path, key)[0]
     )
@@ -90,7 +92,11 @@ def read_wind(
         return WindFile(
             path, record.climate(sectors), series.height, station.screened.lonlat, record
         )
-    only_series = (SeriesSpec.model_fields.keys() - {"path"}) | {"lift", "reference", "method"}
+    only_series = (SeriesSpec.model_fields.keys() - {"path", "decimal"}) | {
+        "lift",
+        "reference",
+        "method",
+    }
     unused = sorted(settings.model_fields_set & only_series)
     unused += [
         f"calibration.{n}" for n in sorted(settings.calibration.model_fields_set - {"factor"})
@@ -99,7 +105,8 @@ def read_wind(
         raise InputError(
             f"{key}: {path} is no time series, so {', '.join(unused)} cannot apply. Remove that."
         )
-    file, factor = _read_statistics(inputs, path, key), settings.calibration.factor
+    file = _read_statistics(inputs, path, key, inputs.notation.but(settings.decimal))
+    factor = settings.calibration.factor
     if isinstance(file.wind, ResourceGrid):
         return replace(file, wind=file.wind.with_climate(file.wind.climate.scaled(factor)))
     if isinstance(file.wind, WindAtlas):
@@ -112,14 +119,14 @@ def read_wind_file(inputs: Inputs, name: str, key: str = "wind") -> WindFile:
     return read_wind(inputs, WindSection(path=name), key=key)
 
 
-def _read_statistics(inputs: Inputs, path: Path, key: str) -> WindFile:
+def _read_statistics(inputs: Inputs, path: Path, key: str, notation: Notation) -> WindFile:
     if is_resource(path):
         return WindFile(path, read_resource(path, inputs.audit.warn))
     if suffix(path) in ATLAS_SUFFIXES:
         atlas = read_atlas(path)
         return WindFile(path, atlas, None, atlas.lonlat)
     if suffix(path) in TABLE_SUFFIXES:
-        return WindFile(path, read_weibull_table(path))
+        return WindFile(path, read_weibull_table(path, notation))
     if suffix(path) not in HISTOGRAM_SUFFIXES:
         raise InputError(
             f"{key}: {path} is not a wind file that geowind knows. Give a time series, a .tab, "
@@ -174,9 +181,8 @@ def _own_ground(
         return None
     if place is None:
         raise InputError(f"wind {name}: its own terrain needs its position. Set lon and lat.")
-    own = Inputs(
-        inputs.folder, inputs.default_crs, Audit(inputs.audit.warnings, inputs.audit.notes)
-    )
+    audit = Audit(inputs.audit.warnings, inputs.audit.notes)
+    own = Inputs(inputs.folder, inputs.default_crs, audit, inputs.notation)
     own.frame = inputs.frame
     specs = LayersSection(elevation=mesoscale.elevation, roughness=mesoscale.roughness)
     layers = GroundLayers.open(own, Settings(layers=specs))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from geowind.errors import GeowindError
 from geowind.site._audit import Audit
+from geowind.site._faults import all_faults
 from geowind.site._site import load_site
 from geowind.workflow._report import PathLike, Report, report
 from geowind.workflow._run import site_summary
@@ -14,7 +15,7 @@ def check(site: PathLike) -> Report:
     """Read all of a site's inputs, and give the account of them that a run would.
 
     Returns `errors` and `warnings`, which are lists of text, and the `audit`. A fault in the
-    inputs is listed, not raised; reading stops at the first.
+    inputs is listed, not raised, and so are all others that do not depend on it.
     """
     audit, errors, found = Audit(), [], {}
     try:
@@ -23,5 +24,5 @@ def check(site: PathLike) -> Report:
         if loaded.layout and (loaded.resource or (loaded.flow and loaded.winds)):
             SiteWind(loaded).at(loaded.layout.points, loaded.layout.hub_height)
     except GeowindError as error:
-        errors = str(error).splitlines()
+        errors = all_faults(Path(site), error)
     return report({"errors": errors, "warnings": audit.warnings, **found, "audit": audit.as_dict()})

@@ -11,6 +11,7 @@ from geowind.io._atlases import read_atlas, write_atlas
 from geowind.io._container import NOT_VERIFIED
 from geowind.io._flow_files import FLOW_OUTPUTS, is_flow, read_flow_result, write_flow
 from geowind.io._lookups import MAX_ROUGHNESS
+from geowind.io._notation import DecimalMark, Notation
 from geowind.io._output import check_output, write_csv, writing
 from geowind.io._rasters import RASTER_OUTPUTS, RasterFile
 from geowind.io._resources import RESOURCE_SUFFIXES, is_resource
@@ -52,6 +53,7 @@ def convert(
     crs: str | None = None,
     band: int | None = None,
     scale: float | None = None,
+    decimal: DecimalMark | None = None,
 ) -> Report:
     """Convert a resource, atlas, climate, flow, raster or vector file.
 
@@ -93,7 +95,7 @@ def convert(
         _to_raster(source, target, layer, height, crs, None, None, audit)
     else:
         check_output(target, LAYER_OUTPUTS, [source])
-        file = open_layer(source, band=band)
+        file = open_layer(source, band=band, notation=Notation(decimal))
         plain = layer is None and table is None and unit is None and cell is None
         if plain and isinstance(file, RasterFile) and suffix(target) in RASTER_OUTPUTS:
             _to_raster(source, target, None, None, crs, band, scale, audit)
@@ -103,6 +105,7 @@ def convert(
                 write_vectors({target.stem: shapes}, path)
         else:
             options = given(path=source, cell=cell, table=table, unit=unit, band=band, scale=scale)
+            options |= given(decimal=decimal)
             quantity = layer or ("roughness" if table else _guess(file, audit))
             _map(quantity, options, crs, target, interval, audit)
     return report({"output": target, "notes": audit.notes, "warnings": audit.warnings})
@@ -136,11 +139,8 @@ def _map(
         raise InputError(
             f"Give --layer as one of {', '.join(_QUANTITIES)}, and an interval above 0."
         )
-    inputs = inputs_of(
-        validated(given(path=options["path"], band=options.get("band")), ElevationSpec),
-        quantity,
-        crs,
-    )
+    file = {key: value for key, value in options.items() if key in ("path", "band", "decimal")}
+    inputs = inputs_of(validated(file, ElevationSpec), quantity, crs)
     inputs.audit = audit
     if quantity == "elevation":
         layer = elevation_layer(inputs, [validated(options, ElevationSpec)])

@@ -13,17 +13,18 @@ from geowind.io._atlases import read_atlas
 from geowind.io._climates import WEIBULL_COLUMNS, read_owc, read_tab, read_weibull_table
 from geowind.io._flow_files import is_flow, read_flow_result
 from geowind.io._flow_request import read_request
+from geowind.io._notation import DecimalMark, Notation
 from geowind.io._rasters import RasterFile
 from geowind.io._resources import is_resource
 from geowind.io._series import Clock, is_series, read_series
-from geowind.io._table import TABLE_SUFFIXES, find_table
+from geowind.io._table import TABLE_SUFFIXES, has_table
 from geowind.io._text import suffix
 from geowind.io._times import DateOrder
 from geowind.io._turbines import CURVE_COLUMNS, read_turbine
-from geowind.io._vectors import Features, layer_names, read_vector
+from geowind.io._vectors import Features, is_named_points, layer_names, read_vector
 from geowind.io._wake_exchange import read_wake_cases
 from geowind.layers._frame import crs_name, parse_crs
-from geowind.layers._grid import Bounds
+from geowind.layers._grid import MAX_CELLS, Bounds
 from geowind.site._audit import Audit
 from geowind.site._inputs import open_layer
 from geowind.site._wind import ATLAS_SUFFIXES, HISTOGRAM_SUFFIXES
@@ -39,9 +40,10 @@ def info(
     band: int | None = None,
     scale: float | None = None,
     date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
 ) -> Report:
     """Describe any file that geowind reads. `kind` says what it is; the other keys depend on it."""
-    path, audit = Path(file), Audit()
+    path, audit, notation = Path(file), Audit(), Notation(decimal, date_order)
     kind = kind_of(path)
     facts: dict[str, Any]
     if kind == "resource":
@@ -51,24 +53,24 @@ def info(
     elif kind == "wind atlas":
         facts = atlas_facts(read_atlas(path))
     elif kind == "wind climate":
-        facts = _climate(path)
+        facts = _climate(path, notation)
     elif kind in ("wake request", "wake result"):
         cases = read_wake_cases(path)
         count = len(next(iter(cases.speeds.values())))
         facts = {"job": cases.job, "cases": count, "turbines": list(cases.speeds)}
         audit.warn("The layout of wake exchange files is not verified against windPRO.")
     elif kind == "series":
-        facts = _series(path, date_order, audit)
+        facts = _series(path, notation, audit)
     elif kind == "turbine":
-        facts = _turbine(path)
+        facts = _turbine(path, notation)
     elif len(names := layer_names(path)) > 1:
         layers = {name: read_vector(path, name) for name in names}
         counts = {name: len(features) for name, features in layers.items()}
         kind, facts = "vector", {"crs": layers[names[0]].crs, "layers": counts}
     else:
-        layer = open_layer(path, band=band or 1)
+        layer = open_layer(path, band=band or 1, notation=notation)
         if isinstance(layer, RasterFile):
-            kind, facts = "raster", _raster(layer, scale)
+            kind, facts = "raster", _raster(layer, scale, audit)
         else:
             kind, facts = "map" if suffix(path) == ".map" else "vector", _vector(layer)
     if "crs" in facts:
@@ -89,18 +91,18 @@ def kind_of(path: Path) -> str:
         return "flow field"
     if ending in (".wakereq", ".wakeres"):
         return "wake request" if ending == ".wakereq" else "wake result"
-    if path.is_file() and is_series(path):
+    if path.is_file() and is_series(path) and not (table and is_named_points(path)):
         return "series"
     if ending == ".flowrequest":
         return "flow request"
     if ending in ATLAS_SUFFIXES:
         return "wind atlas"
     if ending in HISTOGRAM_SUFFIXES or (
-        table and find_table(path, WEIBULL_COLUMNS, list(WEIBULL_COLUMNS))
+        table and has_table(path, WEIBULL_COLUMNS, list(WEIBULL_COLUMNS))
     ):
         return "wind climate"
     if ending in (".wtg", ".pow") or (
-        table and find_table(path, CURVE_COLUMNS, ["wind_speed", "power_kw"])
+        table and has_table(path, CURVE_COLUMNS, ["wind_speed", "power_kw"])
     ):
         return "turbine"
     return "layer"
@@ -139,10 +141,10 @@ def _flow(path: Path, audit: Audit) -> dict[str, Any]:
     return place | {"heights": heights, "directions": directions} | more
 
 
-def _climate(path: Path) -> dict[str, Any]:
+def _climate(path: Path, notation: Notation) -> dict[str, Any]:
     facts: dict[str, Any]
     if suffix(path) in TABLE_SUFFIXES:
-        climate = read_weibull_table(path)
+        climate = read_weibull_table(path, notation)
         facts = {
             "height": None,
             "mean_speed": climate.mean_speed,
@@ -165,10 +167,10 @@ def _climate(path: Path) -> dict[str, Any]:
     }
 
 
-def _series(path: Path, date_order: DateOrder | None, audit: Audit) -> dict[str, Any]:
+def _series(path: Path, notation: Notation, audit: Audit) -> dict[str, Any]:
     """With the stamps as the file has them, and before any screening."""
-    clock = Clock(stamp="start", date_order=date_order)
-    measured = read_series([path], clock, audit.note, audit.warn).measured
+    clock = Clock(stamp="start")
+    measured = read_series([path], clock, audit.note, audit.warn, notation=notation).measured
     data = measured.data
     return {
         "records": len(data),
@@ -187,8 +189,8 @@ def _series(path: Path, date_order: DateOrder | None, audit: Audit) -> dict[str,
     }
 
 
-def _turbine(path: Path) -> dict[str, Any]:
-    file = read_turbine(path)
+def _turbine(path: Path, notation: Notation) -> dict[str, Any]:
+    file = read_turbine(path, notation)
     standard = min(file.tables, key=lambda table: abs(table.air_density - STANDARD_AIR_DENSITY))
     return {
         "name": file.name,
@@ -202,10 +204,15 @@ def _turbine(path: Path) -> dict[str, Any]:
     }
 
 
-def _raster(file: RasterFile, scale: float | None) -> dict[str, Any]:
+def _raster(file: RasterFile, scale: float | None, audit: Audit) -> dict[str, Any]:
     low, high, total, count = np.inf, -np.inf, 0.0, 0
-    for rows in chunks(file.rows, max(4_000_000 // file.cols, 1)):
-        values = file.read(rows, slice(0, file.cols))
+    sampled = file.rows * file.cols > MAX_CELLS
+    if sampled:
+        audit.warn(f"{file.path.name} is large, so min, max and mean are those of a sample.")
+    strips = chunks(0 if sampled else file.rows, max(4_000_000 // file.cols, 1))
+    for values in (
+        [file.glimpse] if sampled else (file.read(s, slice(0, file.cols)) for s in strips)
+    ):
         values = values[~np.isnan(values)].astype(float) * (scale or file.scale) + file.offset
         low, high = values.min(initial=low), values.max(initial=high)
         total, count = total + values.sum(), count + values.size
@@ -220,7 +227,7 @@ def _raster(file: RasterFile, scale: float | None) -> dict[str, Any]:
         "min": np.float32(low),
         "max": np.float32(high),
         "mean": total / count if count else None,
-        "no_data_cells": file.rows * file.cols - count,
+        "no_data_cells": None if sampled else file.rows * file.cols - count,
     }
 
 

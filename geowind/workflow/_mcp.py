@@ -13,8 +13,10 @@ from geowind.climate._statistics import PowerCurve, generic_power, season_speed
 from geowind.constants import STANDARD_AIR_DENSITY
 from geowind.errors import InputError
 from geowind.farm._turbine import SPEEDS
+from geowind.io._notation import DecimalMark, Notation
 from geowind.io._output import writing
 from geowind.io._series import write_series
+from geowind.io._times import DateOrder
 from geowind.io._turbines import read_turbine
 from geowind.site._inputs import Inputs
 from geowind.site._long_term import correct, paired
@@ -38,7 +40,8 @@ def mcp(
     timezone: str | None = None,
     reference_timezone: str | None = None,
     stamp: str | None = None,
-    date_order: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
     shift_hours: float = 0.0,
     cleaning: PathLike | None = None,
     screening: bool = True,
@@ -56,14 +59,15 @@ def mcp(
     or a generic one. `output` is a CSV of `time,speed,direction` for the whole reference.
     Returns `long_term_mean_speed`, `correlation`, `uncertainty_pct` and the checks behind them.
     """
-    path, inputs = checked_output(output, [".csv"], local, reference, *others), Inputs(Path())
+    path = checked_output(output, [".csv"], local, reference, *others)
+    inputs = Inputs(Path(), notation=Notation(decimal, date_order))
     known: dict[str, Method] = {name: name for name in get_args(Method)}
     chosen = known.get(method.lower().replace("-", "_"))
     if chosen is None or not slice_days > 0 or seed < 0:
         raise InputError(
             f"Choose a method from {', '.join(known)}, slices above 0 days and a seed from 0."
         )
-    shared = given(date_order=date_order, screening={"enabled": screening})
+    shared = given(screening={"enabled": screening})
     own = given(
         path=Path(local),
         speed=speed,
@@ -79,7 +83,7 @@ def mcp(
         timezone=reference_timezone,
         shift_hours=shift_hours,
     )
-    pairings, power = {}, power_curve(turbine)
+    pairings, power = {}, power_curve(turbine, inputs.notation)
     for file in (reference, *others):
         spec = validated(given(path=Path(file)) | theirs | shared, SeriesSpec)
         long = open_station(inputs, spec, "reference", near=near or station.screened.lonlat)
@@ -109,10 +113,10 @@ def mcp(
     return report(facts | {"notes": inputs.audit.notes, "warnings": inputs.audit.warnings})
 
 
-def power_curve(turbine: PathLike | None) -> PowerCurve:
+def power_curve(turbine: PathLike | None, notation: Notation) -> PowerCurve:
     if turbine is None:
         return generic_power
-    tables = read_turbine(Path(turbine)).tables
+    tables = read_turbine(Path(turbine), notation).tables
     table = min(tables, key=lambda each: abs(each.air_density - STANDARD_AIR_DENSITY))
     power = table.curve(table.air_density, stall=False).power
     return lambda speed: np.interp(speed, SPEEDS, power)

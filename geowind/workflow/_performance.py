@@ -12,12 +12,14 @@ from scipy.spatial import KDTree
 
 from geowind._compute import Array, in_threads
 from geowind.assessment._wcp import Corrected
+from geowind.climate._clock import local_time
 from geowind.constants import STANDARD_AIR_DENSITY
 from geowind.errors import InputError
 from geowind.farm._cases import Cases
 from geowind.farm._farm import Farm
 from geowind.farm._turbine import SPEEDS
 from geowind.io._output import writing
+from geowind.io._paths import locate
 from geowind.io._production import Production, read_production
 from geowind.io._times import time_zone
 from geowind.layers._grid import Bounds, Grid
@@ -56,10 +58,11 @@ def performance(
     farm, audit = loaded.settings.farm, loaded.audit
     if not (farm and loaded.winds and all(w.record for w in loaded.winds)) or farm.wake.result:
         raise InputError(f"{site} needs a [farm] with its own wakes, and series as every [[wind]].")
-    path = production or (farm.production and site_file(Path(site)).parent / farm.production)
+    path = production or (farm.production and locate(site_file(Path(site)).parent, farm.production))
     if not path or not 0 <= loss_pct < 50:
         raise InputError("Set farm.production or --production, and a loss from 0 to 50 %.")
-    given = read_production(Path(path), unit, farm.timezone, audit.warn)
+    notation = loaded.layers.inputs.notation
+    given = read_production(Path(path), unit, farm.timezone, notation, audit.warn)
     made = site_plant(loaded, SiteWind(loaded), in_time=True)
     names = list(made.plant.farm.names)
     if others := [name for name in given.monthly if name not in names]:
@@ -149,8 +152,8 @@ def _concurrent(
     steps, farm, settings = made.steps, made.plant.farm, site.settings.farm
     assert steps
     assert settings
-    local = steps.time.tz_localize("UTC").tz_convert(time_zone(settings.timezone or "UTC"))
-    month, length = local.tz_localize(None).to_period("M"), steps.step / pd.Timedelta(hours=1)
+    local = local_time(steps.time, time_zone(settings.timezone or "UTC"))
+    month, length = local.to_period("M"), steps.step / pd.Timedelta(hours=1)
     if given.power is None or given.step is None or given.step > steps.step:
         count = month.value_counts().sort_index()
         covered = count * length / (24 * count.index.days_in_month)

@@ -11,9 +11,11 @@ from geowind.climate._air import dry_air_density
 from geowind.climate._statistics import monthly
 from geowind.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
 from geowind.errors import InputError
+from geowind.io._notation import DecimalMark, Notation
 from geowind.io._output import write_table, writing
 from geowind.io._production import read_index, read_production
 from geowind.io._text import suffix
+from geowind.io._times import DateOrder
 from geowind.site._audit import Audit, listing
 from geowind.site._inputs import Inputs
 from geowind.site._schema import SeriesSpec
@@ -33,6 +35,8 @@ def wcp(
     output: PathLike | None = None,
     unit: str | None = None,
     timezone: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
     rated_kw: float | None = None,
     turbine: PathLike | None = None,
     mean_speed: float | None = None,
@@ -45,14 +49,18 @@ def wcp(
     series, which is scaled to `mean_speed` [m/s] and goes through `turbine`'s curve. `group_by` is
     "size" or "year". `output` is a CSV of the turbines. Returns `turbines` and `dropped` months.
     """
-    path, inputs = checked_output(output, [".csv"], production, index), Inputs(Path())
+    path, notation = (
+        checked_output(output, [".csv"], production, index),
+        Notation(decimal, date_order),
+    )
+    inputs = Inputs(Path(), notation=notation)
     if group_by not in (None, "size", "year") or any(
         v is not None and not v > 0 for v in (rated_kw, mean_speed)
     ):
         raise InputError("Group by size or year, and give a rated power and a mean speed above 0.")
     audit = inputs.audit
-    made = read_production(Path(production), unit, timezone, audit.warn)
-    given = None if suffix(Path(index)) == ".nc" else read_index(Path(index))
+    made = read_production(Path(production), unit, timezone, notation, audit.warn)
+    given = None if suffix(Path(index)) == ".nc" else read_index(Path(index), notation)
     if given is not None and (turbine or mean_speed):
         raise InputError(f"{index} is a finished index. Leave out the turbine and the mean speed.")
     whole = (
@@ -152,7 +160,7 @@ def _index_from_wind(
         speed *= np.cbrt(
             np.nan_to_num(density, nan=float(np.nanmean(density))) / STANDARD_AIR_DENSITY
         )
-    power = pd.Series(power_curve(turbine)(speed.to_numpy()), speed.index)
+    power = pd.Series(power_curve(turbine, inputs.notation)(speed.to_numpy()), speed.index)
     months = monthly(power, weather.step).to_period("M")
     energy = (months["mean"] * months.index.days_in_month).where(months["coverage"] >= 0.9)
     years = energy.groupby(energy.index.year).sum(min_count=12).dropna().iloc[-_LONG_TERM:]

@@ -51,6 +51,7 @@ def wind_data(
     timezone: str | None = None,
     stamp: str | None = None,
     date_order: str | None = None,
+    decimal: str | None = None,
     description: PathLike | None = None,
     cleaning: PathLike | None = None,
     screening: bool = True,
@@ -77,6 +78,7 @@ def wind_data(
         timezone=timezone,
         stamp=stamp,
         date_order=date_order,
+        decimal=decimal,
         description=description and Path(description),
         cleaning=cleaning and Path(cleaning),
         screening={"enabled": screening},
@@ -189,6 +191,7 @@ def _climate(wind: WindSeries, sectors: int) -> dict[str, Any]:
         100 * turbulence_by_sector(wind, sectors),
     )
     return {
+        "weibull_fit": "European Wind Atlas: the mean cube, and the time above the mean",
         "weibull_a": a,
         "weibull_k": k,
         "weibull_energy_error_pct": 100

@@ -8,6 +8,7 @@ import xarray as xr
 import geowind
 from geowind.errors import InputError
 from geowind.io._channels import recognise
+from geowind.io._notation import Notation
 from geowind.io._series import Clock, read_series
 from tests.helpers import mentions
 from tests.series import wind, write
@@ -15,9 +16,11 @@ from tests.series import wind, write
 TABLE = wind(20, "2021-03-05")
 
 
-def opened(path, near=None, said=None, **clock):
+def opened(path, near=None, said=None, date_order=None, **clock):
     say = (said if said is not None else []).append
-    return read_series([path], Clock(**clock), say, say, near=near).measured
+    return read_series(
+        [path], Clock(**clock), say, say, near=near, notation=Notation(date_order=date_order)
+    ).measured
 
 
 def assert_table(measured, table=TABLE, **tolerance):
@@ -42,7 +45,7 @@ def test_dialects(tmp_path, name, options):
 
 
 def test_the_time_may_stand_last_and_odd_numbers_are_not_lost_silently(tmp_path):
-    table, said = TABLE.assign(pressure="1 013,5", temperature="(3,5)", stamp=TABLE.index), []
+    table, said = TABLE.assign(pressure="1 013,5", temperature="3,5 C", stamp=TABLE.index), []
     table = table.rename(columns={"stamp": "time"})
     measured = opened(write(tmp_path / "a.csv", table, sep=";", index=False), said=said)
     assert_table(measured)

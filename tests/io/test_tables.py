@@ -64,7 +64,7 @@ def test_workbook(tmp_path):
         ("name;x;y\nA;1,234;5\n", "line 2.*'1,234'.*decimals or thousands"),
         ("name,x,y\nA,12,5,60\n", "line 2.*4 cells under 3"),
         ("name,x,y\nA,1,2\nB,n/a,3\n", "line 3.*'x' is 'n/a'"),
-        ("name,x,y\nA,1,2\nB,1", "line 3.*'y' is empty"),
+        ("name,x,y\nA,1,2\nB,1\n", "line 3.*'y' is empty"),
         ("name,x,y\nA,nan,2\n", "'nan'"),
         ("a,b,c\n1,2,3\n", "no header row with the columns x,y"),
         ("name,x,y\n", "no rows"),

@@ -26,7 +26,6 @@ from geowind.site._settings import read_settings
             '[[wind]]\npath = "a"\n[farm]\nlayout = "l"\n[farm.wake]\nmodel = "parc"',
             "line 6.*'park2'",
         ),
-        ('[layers]\nelevation = "C:\\maps\\dem.tif"', "single quotes"),
         ("[layers]\nroughness = 0,03", "decimal point"),
         ('[site]\nname = "Empty"', "nothing to calculate"),
     ],

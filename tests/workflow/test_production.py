@@ -64,7 +64,7 @@ def test_a_slip_of_the_decimal_point_and_groups(tmp_path, cli):
         (LONG.rename(columns={"production_mwh": "production"}), "has no unit"),
         (pd.concat([LONG, LONG[:1]]), "this month came before"),
         (MADE[["1"]].cumsum().add_suffix("_mwh").reset_index(), "as a meter does"),
-        (LONG.assign(month=43831), "line 2: '43831' is not a date"),
+        (LONG.assign(month=1234), "line 2: '1234' is not a date"),
         (LONG.assign(rated_kw=2), "more than their rated power"),
         (LONG.assign(month=LONG.month + 600), "none of the months"),
     ],

@@ -1,0 +1,176 @@
+"""Opening a raster so that GDAL reads all of it, and nothing but local data.
+
+GDAL tells formats by content, and some of them name web services or hold code. So only drivers
+of plain data get to see a file, and what GDAL would open on its own is looked at first.
+"""
+
+import logging
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from xml.etree.ElementTree import tostring
+
+import numpy as np
+import rasterio
+from pyproj.exceptions import CRSError
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window
+
+from geowind.errors import InputError
+from geowind.io._archive import reading_zip
+from geowind.io._limits import require_at_most
+from geowind.io._netcdf import vet_hdf5
+from geowind.io._paths import locate
+from geowind.io._sqlite import vet_sqlite
+from geowind.io._text import CUT_OFF, blocks, ends_in_a_stump, open_bytes, read_bytes
+from geowind.io._xml import parse_xml
+from geowind.layers._frame import parse_crs
+from geowind.layers._grid import MAX_CELLS
+
+_TEXT = ("AAIGrid", "GRASSASCIIGrid", "GSAG", "XYZ")
+_RAW = ("ENVI", "EHdr", "SAGA", "RST", "BT", "GSBG", "GS7BG", "LCP")
+_DRIVERS = (
+    *(*_TEXT, *_RAW, "GTiff", "HFA", "SRTMHGT", "DTED", "USGSDEM", "netCDF", "GPKG", "GRIB"),
+    *("AIG", "JP2OpenJPEG", "PNG"),
+)
+_TIFF_OR_IMAGINE = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"EHFA_HEADER_TAG\0")
+# A VRT may only join tiles. These are the elements and attributes that gdalbuildvrt writes.
+_MOSAIC = re.compile(
+    "VRTDataset|VRTRasterBand|SRS|GeoTransform|Metadata|MDI|NoDataValue|HideNoDataValue|Scale"
+    "|Offset|UnitType|Description|Color(Interp|Table)|Entry|Category(Names)?|OverviewList"
+    "|(Simple|Complex)Source|Source(Filename|Band|Properties)|(Src|Dst)Rect|NODATA|UseMaskBand"
+    "|Scale(Offset|Ratio)|[rR]aster[XY]Size|[bB]lock[XY]Size|[dD]ataType|[xy](Off|Size)|band"
+    "|key|c[1-4]|dataAxisToSRSAxisMapping|relativeToVRT|shared|resampling"
+)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[rasterio.DatasetReader]:
+    try:
+        with rasterio.Env(GDAL_VRT_ENABLE_PYTHON="NO", CPL_VSIL_GZIP_WRITE_PROPERTIES="NO"):
+            status = path.stat()
+            name, drivers = _vetted(path.absolute(), (status.st_mtime_ns, status.st_size))
+            with _dataset(name, drivers, path) as dataset:
+                yield dataset
+    except (RasterioError, CPLE_BaseError, CRSError, OSError, UnicodeError) as error:
+        raise InputError(
+            f"{path} cannot be read as a raster ({error.__cause__ or error}). It may be cut off "
+            "or of another kind: export it again as a GeoTIFF."
+        ) from error
+
+
+def require_whole(dataset: rasterio.DatasetReader, path: Path) -> None:
+    """Refuse a file that is cut off, also where the site needs none of what is lost."""
+    cells = dataset.width * dataset.height * dataset.count
+    least = cells * np.dtype(dataset.dtypes[0]).itemsize if dataset.driver in _RAW else 0
+    size = path.stat().st_size
+    if dataset.driver in _TEXT or path.suffix.lower() == ".gz":
+        size, end = 0, b""
+        for block in blocks(path):
+            size, end = size + len(block), (end + block)[-400:]
+        if dataset.driver in _TEXT[:3]:
+            least = 2 * cells
+            if ends_in_a_stump(end):
+                raise InputError(f"{path}: the last line seems to be cut off. {CUT_OFF}")
+    if size < least:
+        raise RasterioError(f"it has fewer than the {cells:,} values that its header promises")
+    for row in (0, dataset.height - 1):
+        dataset.read(dataset.count, window=Window(dataset.width - 1, row, 1, 1))
+
+
+@contextmanager
+def _dataset(name: str, drivers: tuple[str, ...], path: Path) -> Iterator[rasterio.DatasetReader]:
+    with warnings.catch_warnings(), _no_lost_tags():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        dataset = rasterio.DatasetReader(name, driver=list(drivers))
+    with dataset:
+        if dataset.tags(ns="OVERVIEWS"):
+            raise InputError(f"{path} names another file as its overviews. Export it again.")
+        block = max(map(math.prod, dataset.block_shapes), default=0)
+        cure = "Export it as a tiled GeoTIFF."
+        require_at_most(path, block, MAX_CELLS, "cells in one block", cure)
+        yield dataset
+
+
+@contextmanager
+def _no_lost_tags() -> Iterator[None]:
+    """GDAL only logs that a TIFF ends before its tags, such as the scale or the no-data mark."""
+    lost: list[str] = []
+
+    def watch(record: logging.LogRecord) -> bool:
+        if "IO error" in record.getMessage():
+            lost.append(record.getMessage())
+        return not lost
+
+    log = logging.getLogger("rasterio._env")
+    log.addFilter(watch)
+    try:
+        yield
+    finally:
+        log.removeFilter(watch)
+    if lost:
+        raise RasterioError("it ends before its tags")
+
+
+@lru_cache(maxsize=64)
+def _mosaic(path: Path, version: object) -> str:
+    """A VRT as text for GDAL, with each tile's driver fixed. `version` is for the cache."""
+    root, cure = parse_xml(read_bytes(path), path), "List the tiles as path, or make one GeoTIFF."
+    for element in root.iter():
+        for name in (element.tag, *element.attrib):
+            if not _MOSAIC.fullmatch(name):
+                raise InputError(f"{path} does more than join tiles: it has {name}. {cure}")
+        if element.tag == "SRS" and element.text:
+            element.text = parse_crs(element.text, path).to_wkt()
+        if element.tag == "SourceFilename":
+            name = (element.text or "").strip()
+            remote = re.match(r"/vsi|[/\\]{2}|\w\w+:", name) or "?" in name
+            if remote or not (tile := locate(path.parent, name)).is_file() or _is_vrt(tile):
+                raise InputError(f"{path} names {name[:80]!r}, which is no local tile. {cure}")
+            source, drivers = _vetted(tile, None)
+            with _dataset(source, drivers, tile) as dataset:
+                require_whole(dataset, tile)
+                element.text, element.attrib = f"vrt://{source}?if={dataset.driver}", {}
+    return tostring(root, "unicode")
+
+
+def _is_vrt(path: Path) -> bool:
+    with open_bytes(path) as file:
+        return b"<VRTDataset" in file.read(1024).partition(b"\0")[0]
+
+
+def _vetted(path: Path, version: object) -> tuple[str, tuple[str, ...]]:
+    """The name that GDAL is to open, and the drivers that may."""
+    if _is_vrt(path):
+        return _mosaic(path, version), ("VRT",)
+    _vet_sidecars(path)
+    vet_hdf5(path)
+    vet_sqlite(path)
+    if path.suffix.lower() == ".zip":
+        with reading_zip(path) as archive:
+            if len(archive.namelist()) != 1:
+                raise InputError(f"{path} holds more than one raster file. Unpack it.")
+        return str(path), ("SRTMHGT",)
+    return f"/vsigzip/{path}" if path.suffix.lower() == ".gz" else str(path), _DRIVERS
+
+
+def _vet_sidecars(path: Path) -> None:
+    """GDAL opens a raster's overviews and mask with any driver, in any letter case."""
+    start = path.stem.lower()
+    for other in path.parent.iterdir():
+        name = other.name.lower()
+        if name.startswith(start) and name.endswith((".ovr", ".msk", ".aux")):
+            with other.open("rb") as file:
+                head = file.read(16)
+            if name.endswith(".aux") and not head.upper().startswith(b"EHFA"):
+                continue
+            if not head.startswith(_TIFF_OR_IMAGINE):
+                raise InputError(f"{other} is no mask or overview of {path.name}. Remove it.")
+            if not name.endswith(".aux"):
+                with _dataset(str(other), ("GTiff", "HFA"), other):
+                    pass

@@ -40,12 +40,15 @@ _DRIVERS = (
 )
 _TIFF_OR_IMAGINE = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"EHFA_HEADER_TAG\0")
 # A VRT may only join tiles. These are the elements and attributes that gdalbuildvrt writes.
-_MOSAIC = re.compile(
-    "VRTDataset|VRTRasterBand|SRS|GeoTransform|Metadata|MDI|NoDataValue|HideNoDataValue|Scale"
-    "|Offset|UnitType|Description|Color(Interp|Table)|Entry|Category(Names)?|OverviewList"
-    "|(Simple|Complex)Source|Source(Filename|Band|Properties)|(Src|Dst)Rect|NODATA|UseMaskBand"
-    "|Scale(Offset|Ratio)|[rR]aster[XY]Size|[bB]lock[XY]Size|[dD]ataType|[xy](Off|Size)|band"
-    "|key|c[1-4]|dataAxisToSRSAxisMapping|relativeToVRT|shared|resampling"
+# GDAL takes either for the other, so each has its own list.
+_ELEMENTS = re.compile(
+    "VRTDataset|VRTRasterBand|SRS|GeoTransform|NoDataValue|HideNoDataValue|Scale|Offset|UnitType"
+    "|Description|Color(Interp|Table)|Entry|Category(Names)?|OverviewList|(Simple|Complex)Source"
+    "|Source(Filename|Band|Properties)|(Src|Dst)Rect|NODATA|UseMaskBand|Scale(Offset|Ratio)"
+)
+_ATTRIBUTES = re.compile(
+    "[rR]aster[XY]Size|[bB]lock[XY]Size|[dD]ataType|[xy](Off|Size)|band|c[1-4]|resampling"
+    "|dataAxisToSRSAxisMapping|relativeToVRT|shared"
 )
 
 
@@ -122,9 +125,11 @@ def _mosaic(path: Path, version: object) -> str:
     """A VRT as text for GDAL, with each tile's driver fixed. `version` is for the cache."""
     root, cure = parse_xml(read_bytes(path), path), "List the tiles as path, or make one GeoTIFF."
     for element in root.iter():
-        for name in (element.tag, *element.attrib):
-            if not _MOSAIC.fullmatch(name):
-                raise InputError(f"{path} does more than join tiles: it has {name}. {cure}")
+        leaf = element.tag in ("SRS", "SourceFilename")
+        element[:] = [child for child in element if not leaf and child.tag != "Metadata"]
+        others = [name for name in element.attrib if not _ATTRIBUTES.fullmatch(name)]
+        for name in others if _ELEMENTS.fullmatch(element.tag) else [element.tag]:
+            raise InputError(f"{path} does more than join tiles: it has {name}. {cure}")
         if element.tag == "SRS" and element.text:
             element.text = parse_crs(element.text, path).to_wkt()
         if element.tag == "SourceFilename":

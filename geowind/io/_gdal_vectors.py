@@ -57,22 +57,23 @@ def read_layers(path: Path, layer: str | None) -> gpd.GeoDataFrame:
     with _explained(path):
         sources = _sources(path)
         found = [
-            (
-                name if label is None or suffix(Path(label)) == ".gdb" else Path(label).stem,
-                name,
-                own,
-            )
+            (_layer_name(name, label or path.name), index, own)
             for label, own in sources.items()
-            for name, kind in pyogrio.list_layers(own)
+            for index, (name, kind) in enumerate(pyogrio.list_layers(own))
             if kind
         ]
         names = list(dict.fromkeys(label for label, _, _ in found))
         several = len(names) > 1 and suffix(path) not in _FOLDERS
         if layer not in names and (layer is not None or several):
             raise InputError(f"{path} has the layers {', '.join(names)}. Choose with layer.")
-        parts = [_read(path, own, name) for label, name, own in found if layer in (None, label)]
+        parts = [_read(path, own, index) for name, index, own in found if layer in (None, name)]
     parts = [part for part in parts if len(part)]
     return pd.concat(parts, ignore_index=True) if parts else gpd.GeoDataFrame(geometry=[])
+
+
+def _layer_name(name: str, file: str) -> str:
+    """A layer with no name of its own is called after its file, which in memory has none."""
+    return Path(file).stem if name.startswith("pyogrio_") else name
 
 
 @contextmanager
@@ -88,12 +89,15 @@ def _explained(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _read(path: Path, source: _Source, layer: str) -> gpd.GeoDataFrame:
+def _read(path: Path, source: _Source, layer: int) -> gpd.GeoDataFrame:
     promised = pyogrio.read_info(source, layer=layer)["features"]
     require_at_most(path, promised, MAX_RECORDS, "features", "Cut it to the site.")
     table = pyogrio.read_dataframe(source, layer=layer)
+    if suffix(path) == ".mif":  # whose attributes have a line each in the file beside it
+        beside = [own for own in map(path.with_suffix, (".mid", ".MID")) if own.is_file()]
+        promised = max([len(read_bytes(own).strip().splitlines()) for own in beside], default=0)
     # A shapefile counts its deleted features too, and has had its length checked.
-    if len(table) < promised and not str(source)[-4:].lower() == ".shp":
+    if len(table) < promised and not (isinstance(source, str) and source.lower().endswith(".shp")):
         raise InputError(
             f"{path} has {len(table)} of its {promised} features. It is cut off: copy it again."
         )

@@ -61,6 +61,8 @@ def read_forest_types(path: Path | None = None, notation: Notation = UNSAID) -> 
     columns = {"type": (), "from_height_m": ("height",), "z0_m": _LENGTH, "displacement_factor": ()}
     rows = read_table(path, columns, list(columns), notation=notation)
     names = np.array([name.lower() for name in rows.text("type")])
+    for row in np.flatnonzero(names == "")[:1]:
+        raise rows.error(row, "the type is empty. Name it.")
     heights, lengths, factors = (rows.numbers(name) for name in list(columns)[1:])
     wrong = (heights <= 0) | (lengths <= 0) | (lengths > MAX_ROUGHNESS) | (factors < 0)
     for row in np.flatnonzero(wrong | (factors > 2))[:1]:

@@ -129,7 +129,8 @@ def _wide(table: Table, unit: str | None) -> pd.DataFrame:
     for header in own:
         name, stated = name_and_unit(header)
         name = name if name and stated in MEGAWATT_HOURS else header
-        if key(name) not in TOTALS:
+        remarks = not stated and np.isnan(whole.readable(header)[0]).all()
+        if key(name) not in TOTALS and not remarks:
             columns[name] = whole.numbers(header, optional=True) * _mwh(table, header, unit)
     if not columns or len(own) < sum(map(bool, table.headers)) - len(times):
         raise InputError(f"{table.path} needs one column for each turbine, each with its own name.")

@@ -1,7 +1,7 @@
 """The rows of data under a header, without what else people put there, held by column."""
 
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from itertools import count, islice
 from typing import NamedTuple
@@ -14,10 +14,10 @@ from geowind.errors import InputError
 from geowind.io._headers import key
 from geowind.io._sheets import Row, Sheet, tidy
 from geowind.io._text import CUT_OFF, looks_cut
-from geowind.io._times import DATE, STAMP
+from geowind.io._times import DATE, SERIAL, STAMP
 
 TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
-_SUMMARIES = {*TOTALS, "all", "allsectors", "mean", "average", "min", "max"}
+_SUMMARIES = {*TOTALS, "all", "allsectors", "mean", "average"}
 _BLOCK = 1024  # rows
 _TAIL = 30  # rows at the end in which summaries and footnotes are looked for
 
@@ -37,6 +37,7 @@ class Column(NamedTuple):
 def read_rows(sheet: Sheet, first: int, width: int) -> tuple[Array, list[Column]]:
     """The line of each row of data from `sheet.head[first]` on, and `width` columns."""
     if first >= len(sheet.head):
+        deque(sheet.rows(), maxlen=0)  # raises if the head ends at a line that cannot be parted
         return np.empty(0, int), [Column.of([])] * width
     rows = _data(sheet, first, width, ended=sheet.is_ended(width))
     seen = [defaultdict[str, int](count().__next__) for _ in range(width)]
@@ -64,7 +65,8 @@ def _data(sheet: Sheet, first: int, width: int, *, ended: bool) -> Iterator[Row]
         if len(held) == _BLOCK + _TAIL:
             yield from (_fitted(sheet, own, width) for own in held[:_BLOCK])
             del held[:_BLOCK]
-    while held and _is_footer(list(map(tidy, held[-1][1])), width):
+    dated = any(STAMP.fullmatch(cell) or SERIAL.fullmatch(cell) for cell in sheet.head[first][1])
+    while held and _is_footer(list(map(tidy, held[-1][1])), width, dated=dated):
         held.pop()
         ended = True
     if held and not ended and _is_stump(held[-1][1], [cells for _, cells in held[:-1]]):
@@ -113,10 +115,10 @@ def _fitted(sheet: Sheet, row: Row, width: int) -> Row:
     return line, cells[:width] + [""] * (width - len(cells))
 
 
-def _is_footer(cells: list[str], width: int) -> bool:
-    """A row of totals, or a note. A row with a date is data, even if its sensor is `All`."""
+def _is_footer(cells: list[str], width: int, *, dated: bool) -> bool:
+    """A row of totals, or a note. In a table with dates, `All` is a sensor and not a summary."""
     first, *rest = [cell for cell in cells if cell] or [""]
-    if any(map(STAMP.fullmatch, cells)):
+    if any(map(STAMP.fullmatch, cells)) or (dated and key(first) == "all"):
         return False
     note = width > 1 and not rest and re.match(r"\D.*(:| .* )", first)
     return bool(note) or key(first) in _SUMMARIES
@@ -126,4 +128,6 @@ def _is_stump(last: list[str], others: list[list[str]]) -> bool:
     if others and len(last) < min(map(len, others)):
         return True
     above = [cells[len(last) - 1].strip() for cells in others if len(cells) >= len(last)]
+    if len(above) > 1 and len(set(map(len, above))) == 1 and all(map(STAMP.fullmatch, above)):
+        return len(last[-1].strip()) < len(above[0])
     return looks_cut(last[-1].strip(), above)

@@ -1,7 +1,7 @@
 """The one reader of users' tables: CSV and text in any dialect, and xlsx."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -137,7 +137,7 @@ class Table:
         plain = plain_numbers(cells)
         if plain is not None and (not plain[1] or self.decimal_mark(column) == plain[1]):
             return plain[0][codes], (np.isnan(plain[0]) & (cells != ""))[codes]
-        clean, mark = list(map(cleaned, cells)), self.decimal_mark(column)
+        clean, mark = list(self._cleaned(column)), self.decimal_mark(column)
         if mark is None:
             for row in np.flatnonzero(np.array(list(map(is_ambiguous, clean)))[codes])[:1]:
                 raise self.error(
@@ -167,14 +167,20 @@ class Table:
         # Spreadsheets that group thousands by points export with semicolons or tabs.
         return None if commas or self.delimiter in (";", "\t") else "."
 
+    def _cleaned(self, column: str) -> Iterator[str]:
+        """The distinct cells, without the header's unit where they repeat it."""
+        unit = self.unit(column)
+        for cell in self.columns[self.positions[column]].cells:
+            yield cleaned(cell[: -len(unit)] if unit and cell.lower().endswith(unit) else cell)
+
     def _proven(self, column: str) -> set[str]:
         index, small = self.positions[column], column in self.small
         if (index, small) not in self._marks:
             cells = self.columns[index].cells
             text = "".join(cells)
             possible, marks = {mark for mark in ".," if mark in text}, set()
-            for cell in cells if possible else ():
-                marks |= proven_marks([cleaned(cell)], small=small)
+            for cell in self._cleaned(column) if possible else ():
+                marks |= proven_marks([cell], small=small)
                 if marks >= possible:
                     break
             self._marks[index, small] = marks
@@ -205,7 +211,10 @@ def read_table(
     positions = _choose(path, columns, headers)
     if below and _are_units(below[0]):
         units = [cell.strip("()[]-") for cell in below[0]] + [""] * len(headers)
-        headers = [f"{h} [{unit}]" if unit else h for h, unit in zip(headers, units, strict=False)]
+        headers = [
+            f"{header} [{unit}]" if unit.lower() not in ("", name_and_unit(header)[1]) else header
+            for header, unit in zip(headers, units, strict=False)
+        ]
         index += 1
     return Table.under(own, headers, index + 1, positions, notation)
 

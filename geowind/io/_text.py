@@ -136,11 +136,11 @@ class NumberLines:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.title, *rest = read_text(path).split("\n")
+        self.title, *rest = read_text(path).replace("\u00a0", " ").split("\n")
         self._lines = [(n, line) for n, line in enumerate(rest, start=2) if line.strip()]
         self._next = 0
-        words = " ".join(line for _, line in self._lines[-1:]).split()
-        if words and rest[-1].strip() and looks_cut(words[-1], words[1:-1]):
+        words = " ".join(line for _, line in self._lines[-3:]).split()
+        if words and rest[-1].strip() and looks_cut(words[-1], words[-8:-1]):
             raise InputError(f"{path}, line {len(rest) + 1} seems to be cut off. {CUT_OFF}")
 
     @property

@@ -87,6 +87,7 @@ _POSITIONS = {
     "lat": ("latitude",),
     "wkt": ("geometry", "geom"),
 }
+_PLACED = ["x", "y"], ["lon", "lat"], ["wkt"]
 _LENGTHS = ("hub_height", "rotor_diameter", "height", "elevation")
 
 
@@ -186,6 +187,10 @@ def layer_names(path: Path) -> list[str]:
     return geopackage_layers(path) if suffix(path) == ".gpkg" else []
 
 
+def has_shapes(path: Path) -> bool:
+    return has_table(path, _POSITIONS, *_PLACED)
+
+
 def is_named_points(path: Path) -> bool:
     """Whether a table is one of points with names, whatever dates and numbers they have."""
     return has_table(path, _POSITIONS | ATTRIBUTES, ["name", "x", "y"], ["name", "lon", "lat"])
@@ -195,8 +200,7 @@ def _read_table(
     path: Path, sheet: str | None, notation: Notation
 ) -> tuple[gpd.GeoDataFrame, Notation]:
     """The shapes, and the notation that their other columns are in."""
-    wanted = ["x", "y"], ["lon", "lat"], ["wkt"]
-    table = read_table(path, _POSITIONS | ATTRIBUTES, *wanted, notation=notation, sheet=sheet)
+    table = read_table(path, _POSITIONS | ATTRIBUTES, *_PLACED, notation=notation, sheet=sheet)
     if "x" in table and "y" in table:
         shapes, crs, axis = shapely.points(table.metres("x"), table.metres("y")), None, "x"
     elif "lon" in table and "lat" in table:

@@ -21,7 +21,7 @@ from geowind.io._table import TABLE_SUFFIXES, has_table
 from geowind.io._text import suffix
 from geowind.io._times import DateOrder
 from geowind.io._turbines import CURVE_COLUMNS, read_turbine
-from geowind.io._vectors import Features, is_named_points, layer_names, read_vector
+from geowind.io._vectors import Features, has_shapes, is_named_points, layer_names, read_vector
 from geowind.io._wake_exchange import read_wake_cases
 from geowind.layers._frame import crs_name, parse_crs
 from geowind.layers._grid import MAX_CELLS, Bounds
@@ -105,6 +105,11 @@ def kind_of(path: Path) -> str:
         table and has_table(path, CURVE_COLUMNS, ["wind_speed", "power_kw"])
     ):
         return "turbine"
+    if table and not has_shapes(path):
+        raise InputError(
+            f"{path} is no table that geowind describes. Give it rows under a header of name,x,y; "
+            "time,speed,direction; wind_speed,power_kw; or sector,frequency,A,k."
+        )
     return "layer"
 
 

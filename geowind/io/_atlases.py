@@ -102,10 +102,20 @@ def _atlas(
     position: tuple[float, float] | None,
 ) -> WindAtlas:
     rising = (np.diff(roughness) > 0).all() and (np.diff(heights) > 0).all()
-    if not rising or roughness[0] < 0 or heights[0] <= roughness[-1]:
+    if not rising or roughness[0] < 0 or heights[0] <= max(roughness[-1], 0.1):
         raise InputError(
             f"{path}: roughness lengths and heights must each rise, and all heights must be above "
             "the largest roughness length. Export the file again."
+        )
+    place = position or (0, 0)
+    if (
+        roughness[-1] > 10
+        or heights[-1] > 5000
+        or max(map(abs, (offset, place[0], 4 * place[1]))) > 360
+    ):
+        raise InputError(
+            f"{path}: a roughness length, a height, an angle or the position is impossible. Export "
+            "the file again."
         )
     climate = checked_climate(path, values[0], values[1], values[2], offset)
     return WindAtlas(

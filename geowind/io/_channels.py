@@ -167,6 +167,8 @@ def read_description(path: Path, warn: Callable[[str], None]) -> Description:
         logger = (location.get("logger_main_config") or [{}])[0]
         hours, at_end = logger.get("offset_from_utc_hrs"), logger.get("timestamp_is_end_of_period")
         place = location.get("longitude_ddeg"), location.get("latitude_ddeg")
+        if None not in place and not (abs(place[0]) <= 360 and abs(place[1]) <= 90):
+            raise ValueError(f"the position is {place}")
         return Description(
             channels,
             (float(place[0]), float(place[1])) if None not in place and any(place) else None,

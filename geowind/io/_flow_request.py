@@ -14,11 +14,12 @@ from geowind.errors import InputError
 from geowind.flow._model import Terrain
 from geowind.flow._shelter import Obstacles
 from geowind.io._container import Container, ContainerWriter, reading_container, writing_container
+from geowind.io._limits import require_at_most
 from geowind.io._vectors import shapes_table
 from geowind.io._wasp_map import map_bytes
 from geowind.io._xml import find, number
 from geowind.layers._change_lines import ChangeLines
-from geowind.layers._grid import Grid, sample_cells
+from geowind.layers._grid import MAX_CELLS, Grid, sample_cells
 from geowind.terrain._displacement import Forest
 
 _MAP_SIDE = 500  # cells along the raster from which the change lines are drawn
@@ -107,6 +108,7 @@ def read_request(path: Path) -> FlowRequest:
         )
         if min(cell, cols, rows, heights.size, directions.size) <= 0 or heights[0] <= 0:
             raise InputError(f"{path} asks for no nodes, heights or directions. Export it again.")
+        require_at_most(path, rows * cols, MAX_CELLS, "nodes", "Ask for a smaller area.")
         return FlowRequest(
             box.crs,
             Terrain(_layer(box, "Elevation"), roughness, forest, _obstacles(root, path)),

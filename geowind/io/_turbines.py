@@ -43,7 +43,7 @@ class TurbineFile:
     ) -> TurbineType:
         """The type, completed by settings. The nth table of a density belongs to mode n."""
         diameter = self.rotor_diameter or rotor_diameter
-        if diameter is None or diameter <= 0:
+        if diameter is None or diameter < 0.1:
             raise InputError(f"{self.path} gives no rotor diameter. Set rotor_diameter.")
         by_density: dict[float, list[PowerTable]] = {}
         for table in self.tables:

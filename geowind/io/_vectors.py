@@ -142,14 +142,18 @@ class Features:
         if name is None:
             return np.full(len(self), np.nan)
         if pd.api.types.is_numeric_dtype(self.table[name]):
-            values = np.array(self.table[name].to_numpy(dtype=float, na_value=np.nan))
-        else:
-            lines, cells = np.arange(len(self)) + 1, [Column.of(self.text(attribute, field))]
-            own = Table(
-                self.path, [name], {"n": 0}, lines, cells, self.notation, row_word="feature"
-            )
-            values = own.numbers("n", optional=True)
-        return values * METRES.get(name_and_unit(name)[1], 1) if attribute in _LENGTHS else values
+            return np.array(self.table[name].to_numpy(dtype=float, na_value=np.nan))
+        lines, cells = np.arange(len(self)) + 1, [Column.of(self.text(attribute, field))]
+        own = Table(self.path, [name], {"n": 0}, lines, cells, self.notation, row_word="feature")
+        return own.numbers("n", optional=True)
+
+    def unit(self, attribute: str, field: str | None = None) -> str:
+        """The unit of length that the attribute's column is named with; empty if there is none."""
+        unit = name_and_unit(self.column(attribute, field) or "")[1]
+        return unit if unit in METRES else ""
+
+    def metres(self, attribute: str) -> Array:
+        return self.numbers(attribute) * METRES.get(self.unit(attribute), 1.0)
 
     def text(self, attribute: str, field: str | None = None) -> list[str]:
         name = self.column(attribute, field)

@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from geowind._compute import Array
 from geowind.errors import InputError
+from geowind.io._headers import METRES
 from geowind.io._rasters import RasterFile
 from geowind.io._vectors import Features
 from geowind.layers._contours import triangulate
@@ -52,11 +53,18 @@ def is_surface(specs: Sequence[ElevationSpec]) -> bool:
     return kinds == {"surface"}
 
 
-def height_unit(inputs: Inputs, file: LayerFile, spec: GriddedSpec) -> tuple[str, float]:
+def height_unit(
+    inputs: Inputs, file: LayerFile, spec: GriddedSpec, *, canopy: bool = False
+) -> tuple[str, float]:
     """The unit of a file's heights, and its length in metres."""
     crs: CRS | None = inputs.stated_crs(file.crs, spec.crs)
     axes = crs.axis_info if crs else []
-    tag = file.unit if isinstance(file, RasterFile) else ""
+    if isinstance(file, RasterFile):
+        tag = file.unit
+    else:
+        tag = file.unit(
+            "elevation" if file.column("elevation") and not canopy else "height", spec.field
+        )
     setting = getattr(spec, "unit", None)
     if spec.scale and not setting:  # the user's own way to metres; no tag applies on top of it
         return "m", 1.0
@@ -64,8 +72,8 @@ def height_unit(inputs: Inputs, file: LayerFile, spec: GriddedSpec) -> tuple[str
     if "foot" in named or "feet" in named or named.endswith("ft") or named == "ftus":
         unit = "us-ft" if "us" in named else "ft"
         return unit, _METRES[unit]
-    if named in ("dm", "cm", "mm"):
-        return named, {"dm": 0.1, "cm": 0.01, "mm": 0.001}[named]
+    if named in METRES:
+        return named, METRES[named]
     if not named and axes and "foot" in axes[0].unit_name.lower():
         raise InputError(
             f"{file.path} has x and y in feet, and does not say what its heights are in. Set unit "

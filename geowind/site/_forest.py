@@ -147,7 +147,9 @@ def _raster(inputs: Inputs, tiles: list[RasterFile], spec: ForestSpec) -> Part:
 def _polygons(inputs: Inputs, features: Features, spec: ForestSpec) -> Part:
     polygons, used = valid_polygons(inputs, features, spec)
     heights = features.numbers("height", spec.field) * (spec.scale or 1)
-    unit, metres = ("m", 1.0) if np.isnan(heights).all() else height_unit(inputs, features, spec)
+    unit, metres = (
+        ("m", 1.0) if np.isnan(heights).all() else height_unit(inputs, features, spec, canopy=True)
+    )
     heights = np.where(np.isnan(heights), spec.height or np.nan, heights * metres)
     heights = require_values(features, heights, used, "tree height", "Set field, or one height.")
     record_vector(inputs, _KEY, features, spec, unit)

@@ -70,6 +70,7 @@ def _objects(inputs: Inputs, settings: Settings) -> Iterator[Place | None]:
     specs += [("wind.position", wind.position) for wind in settings.wind if wind.position]
     for key, spec in specs:
         for file in inputs.open(spec, key):
+            inputs.stated_crs(file.crs, spec.crs)  # an unknown one is a fault at once
             try:
                 yield inputs.centre(file, spec)
             except InputError:

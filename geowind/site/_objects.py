@@ -150,7 +150,7 @@ def read_obstacles(inputs: Inputs, specs: Sequence[ObstacleSpec]) -> Obstacles |
             record_vector(inputs, "obstacles", features, spec, "m")
             shapes = shapely.force_2d(inputs.shapes(features, spec))
             used = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
-            heights = np.nan_to_num(features.numbers("height"), nan=spec.height or np.nan)
+            heights = np.nan_to_num(features.metres("height"), nan=spec.height or np.nan)
             heights = require_values(features, heights, used, "height", "Add it, or set height.")
             porosity = np.nan_to_num(features.numbers("porosity"), nan=spec.porosity)[used]
             wrong = (heights <= 0) | (heights > 300) | (porosity < 0) | (porosity > 1)

@@ -41,7 +41,7 @@ class Layout:
 
 def read_layout(inputs: Inputs, farm: FarmSection, *, needs_types: bool) -> Layout:
     points, features = read_points(inputs, farm.layout, "farm.layout", "T")
-    hub = np.nan_to_num(features.numbers("hub_height"), nan=farm.hub_height or np.nan)
+    hub = np.nan_to_num(features.metres("hub_height"), nan=farm.hub_height or np.nan)
     spelt = [text.lower().replace("neighbor", "neighbour") for text in features.text("role")]
     role = np.array([text or "new" for text in spelt])
     points.require(np.isin(role, ROLES), "has an unknown role", f"Use {', '.join(ROLES)}.")
@@ -51,7 +51,7 @@ def read_layout(inputs: Inputs, farm: FarmSection, *, needs_types: bool) -> Layo
         return Layout(points, hub, (), role)
     named = features.text("type")
     files = {name: _turbine_file(inputs, farm, name, len(set(named))) for name in set(named)}
-    diameters = np.nan_to_num(features.numbers("rotor_diameter"), nan=farm.rotor_diameter or 0)
+    diameters = np.nan_to_num(features.metres("rotor_diameter"), nan=farm.rotor_diameter or 0)
     wanted = list(
         zip([files[name] for name in named], diameters, features.text("mode"), strict=True)
     )

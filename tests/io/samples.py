@@ -137,7 +137,7 @@ def _described(path):
 def _layout(path):
     features = read_vector(path)
     places = shapely.get_coordinates(features.shapes).tolist()
-    return [features.text("name"), places, features.numbers("hub_height").tolist()]
+    return [features.text("name"), places, features.metres("hub_height").tolist()]
 
 
 def _curve(path):

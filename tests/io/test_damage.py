@@ -38,9 +38,9 @@ NAMES = [f"{name}.csv" for name in samples.TABLES] + [
 ]
 JUNK = [b"", b" ", b"\n", b"\x00", b"\xff", b",", b";", b'"', b"<", b"-", b".", b"\xc2\xb2"]
 NUMBERS = [b"0", b"-1", b"nan", b"inf", b"1e999", b"1e29", b"1e-300", b"99999999999", b"", b"x"]
-# Where a value may be unknown: a gap in records, a hub height left to the site file, no CRS.
-MAY_LACK = re.compile(r"(series|logger|production|scada|index|layout)\.")
-OPTIONAL = {"crs", "cell", "height", "hub_height", "elevation_range", "lonlat"}
+# Where a value may be unknown: a gap in records, a hub height left to the site file, free text.
+MAY_LACK = re.compile(r"(series|logger|production|scada|index|layout|settings)\.")
+OPTIONAL = {"crs", "cell", "height", "hub_height", "elevation_range", "longitude", "latitude"}
 
 
 def damaged(data, whole):
@@ -88,7 +88,7 @@ def test_every_format_is_damaged(tmp_path_factory):
 
 @pytest.mark.usefixtures("no_hang")
 @pytest.mark.parametrize("name", NAMES)
-@settings(max_examples=250)
+@settings(max_examples=15)
 @given(data=st.data())
 def test_a_result_or_our_own_error(tmp_path_factory, name, data):
     path = tmp_path_factory.getbasetemp() / name

@@ -3,31 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
-import geowind
 from geowind.errors import InputError
 from geowind.io._channels import recognise
-from geowind.io._notation import Notation
-from geowind.io._series import Clock, read_series
 from tests.helpers import mentions
-from tests.series import wind, write
-
-TABLE = wind(20, "2021-03-05")
-
-
-def opened(path, near=None, said=None, date_order=None, **clock):
-    say = (said if said is not None else []).append
-    return read_series(
-        [path], Clock(**clock), say, say, near=near, notation=Notation(date_order=date_order)
-    ).measured
-
-
-def assert_table(measured, table=TABLE, **tolerance):
-    assert list(measured.data.index) == list(table.index)
-    for quantity in ("speed", "direction"):
-        own = measured.data[measured.named(quantity)[0]]
-        np.testing.assert_allclose(own, table[quantity], **tolerance)
+from tests.masts import TABLE, assert_table, opened
+from tests.series import write
 
 
 @pytest.mark.parametrize(
@@ -58,56 +39,6 @@ def test_a_workbook(tmp_path):
         pd.DataFrame({"note": ["Read me"]}).to_excel(book, sheet_name="About")
         TABLE.to_excel(book, sheet_name="Data", startrow=2)
     assert_table(opened(tmp_path / "a.xlsx"))
-
-
-def test_dates_in_several_columns(tmp_path):
-    time, before = TABLE.index, TABLE.index - pd.Timedelta(hours=1)
-    parts = TABLE.assign(year=time.year, month=time.month, day=time.day, hour=time.hour)
-    ordered = parts[["year", "month", "day", "hour", "speed", "direction"]]
-    assert_table(opened(write(tmp_path / "a.csv", ordered, index=False)))
-    split = TABLE.assign(
-        Date=before.strftime("%d/%m/%Y"), Time=[f"{h + 1}:00" for h in before.hour]
-    )
-    ordered = split[["Date", "Time", "speed", "direction"]]  # with 24:00 for midnight
-    assert_table(opened(write(tmp_path / "b.csv", ordered, index=False)))
-
-
-def test_ambiguous_dates_are_asked_about(tmp_path):
-    day = TABLE[:12]
-    path = write(tmp_path / "a.csv", day, date_format="%d/%m/%Y %H:%M")
-    with pytest.raises(InputError, match=r"a\.csv, line 2.*date_order"):
-        opened(path)
-    assert_table(opened(path, date_order="day_first"), day)
-
-
-def test_summer_time_and_end_stamps(tmp_path):
-    year = wind()
-    ends = (year.index + pd.Timedelta(hours=1)).tz_localize("UTC").tz_convert("Europe/Berlin")
-    assert_table(opened(write(tmp_path / "a.csv", year.set_axis(ends)), stamp="end"), year)
-    path, said = write(tmp_path / "b.csv", year.set_axis(ends.tz_localize(None))), []
-    assert_table(opened(path, zone="Europe/Berlin", stamp="end"), year)
-    opened(path, said=said)
-    assert mentions(said, "twice with different values", "timezone")
-    with pytest.raises(InputError, match="did not follow summer time"):
-        opened(write(tmp_path / "c.csv", year), zone="Europe/Berlin")
-
-
-def test_a_folder_of_overlapping_files_in_disorder(tmp_path):
-    write(tmp_path / "1.csv", TABLE[200:][::-1])
-    write(tmp_path / "2.csv", TABLE[:210])
-    result = geowind.wind_data(tmp_path)
-    assert result["records"] == len(TABLE)
-    assert result["mean_speed"] == pytest.approx(TABLE.speed.mean())
-
-
-def test_units_and_sentinels(tmp_path):
-    table = pd.DataFrame(
-        {"Wind speed [km/h]": 36.0, "Temp": 283.15, "Pressure": 99_900.0, "TI": 12.0}, TABLE.index
-    )
-    table.iloc[5] = -999
-    data = opened(write(tmp_path / "a.csv", table)).data
-    assert list(data.mean()) == pytest.approx([10, 10, 999, 0.12])
-    assert data.iloc[5].isna().all()
 
 
 @pytest.mark.parametrize(
@@ -167,28 +98,6 @@ def test_windpro_export_of_one_height(tmp_path):
     table.iloc[3] = np.nan
     assert_table(measured, table)
     assert measured.channels[measured.named("speed")[0]].height == 102.5
-
-
-def test_an_era5_grid(tmp_path):
-    """Longitudes from 0 to 360, a renamed time axis, and an axis of versions."""
-    angle = np.radians(TABLE.direction.to_numpy())
-    axes = {"valid_time": TABLE.index.to_numpy(), "expver": [1, 5]}
-    axes |= {"latitude": [55.0, 54.75], "longitude": [351.0, 351.25]}
-    grid = np.full((len(TABLE), 2, 2, 2), np.nan)
-    grid[:300, 0] = grid[300:, 1] = [[3, 2], [1, 4]]
-    parts = {"u100": -np.sin(angle), "v100": -np.cos(angle)}
-    xr.Dataset(
-        {
-            name: (list(axes), grid * (part * TABLE.speed.to_numpy())[:, None, None, None])
-            for name, part in parts.items()
-        },
-        axes,
-    ).to_netcdf(tmp_path / "a.nc")
-    measured = opened(tmp_path / "a.nc", near=(-8.95, 54.8))
-    assert_table(measured, atol=1e-9)
-    assert (measured.lonlat, measured.channels["speed_100m"].height) == ((-9, 54.75), 100)
-    with pytest.raises(InputError, match="--near"):
-        opened(tmp_path / "a.nc")
 
 
 @pytest.mark.parametrize(

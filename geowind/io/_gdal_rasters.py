@@ -27,7 +27,7 @@ from geowind.io._limits import require_at_most
 from geowind.io._netcdf import vet_hdf5
 from geowind.io._paths import locate
 from geowind.io._sqlite import vet_sqlite
-from geowind.io._text import CUT_OFF, blocks, ends_in_a_stump, open_bytes, read_bytes
+from geowind.io._text import CUT_OFF, ends_in_a_stump, open_bytes, pieces, read_bytes
 from geowind.io._xml import parse_xml
 from geowind.layers._frame import parse_crs
 from geowind.layers._grid import MAX_CELLS
@@ -74,7 +74,7 @@ def require_whole(dataset: rasterio.DatasetReader, path: Path) -> None:
     size = path.stat().st_size
     if dataset.driver in _TEXT or path.suffix.lower() == ".gz":
         size, end = 0, b""
-        for block in blocks(path):
+        for block in pieces(path):
             size, end = size + len(block), (end + block)[-400:]
         if dataset.driver in _TEXT[:3]:
             least = 2 * cells

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -12,13 +12,14 @@ import pandas as pd
 from geowind._compute import Array
 from geowind.errors import InputError
 from geowind.io._headers import key
-from geowind.io._sheets import Row, Sheet, tidy
+from geowind.io._sheets import Block, Row, Sheet, Survey, open_text, tidy
 from geowind.io._text import CUT_OFF, looks_cut
 from geowind.io._times import DATE, SERIAL, STAMP
 
 TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 _SUMMARIES = {*TOTALS, "all", "allsectors", "mean", "average"}
-_BLOCK = 1024  # rows
+_LONG = 2000  # lines
+_CHUNK = 500_000  # cells
 _TAIL = 30  # rows at the end in which summaries and footnotes are looked for
 
 
@@ -37,63 +38,126 @@ class Column(NamedTuple):
 def read_rows(sheet: Sheet, first: int, width: int) -> tuple[Array, list[Column]]:
     """The line of each row of data from `sheet.head[first]` on, and `width` columns."""
     if first >= len(sheet.head):
-        deque(sheet.rows(), maxlen=0)  # raises if the head ends at a line that cannot be parted
+        deque(sheet.blocks(), maxlen=0)  # raises if the head ends at a line that cannot be parted
         return np.empty(0, int), [Column.of([])] * width
-    rows = _data(sheet, first, width, ended=sheet.is_ended(width))
+    survey = sheet.survey(width)
+    lines, columns = _at_speed(sheet, first, width, survey) or _row_by_row(
+        sheet, first, width, survey
+    )
+    for n, (cells, codes) in enumerate(columns):
+        # Most columns need no tidying, and one look at all their cells shows that.
+        text = f"|{'|'.join(cells)}|"
+        if not (text.isascii() and text.isprintable()) or any(
+            s in text for s in ("  ", " |", "| ")
+        ):
+            columns[n] = Column(np.array(list(map(tidy, cells)), dtype=object), codes)
+    return lines, columns
+
+
+def _at_speed(
+    sheet: Sheet, first: int, width: int, survey: Survey
+) -> tuple[Array, list[Column]] | None:
+    """By pandas, for a long table in which each line is a row of data. None for any other."""
+    start, example = sheet.head[first]
+    if not (survey.regular and survey.ended) or survey.line_feeds < _LONG or len(example) != width:
+        return None
+    parts: list[list[tuple[Array, Array]]] = []
+    with open_text(sheet.path) as text:
+        head = list(islice(text, start - 1))
+        options = {"na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
+        try:
+            for chunk in pd.read_csv(
+                text, sep=sheet.delimiter, names=range(width), header=None, dtype=object,
+                chunksize=max(_CHUNK // width, 1), low_memory=False, **options,
+            ):  # fmt: skip
+                found = (pd.factorize(own.to_numpy()) for _, own in chunk.items())
+                parts.append([(codes.astype(np.int32), cells) for codes, cells in found])
+        except ValueError:
+            return None
+    columns = [_joined(own) for own in zip(*parts, strict=True)]
+    lines = np.arange(start, survey.line_feeds + 1)
+    # pandas fills short rows, and cuts a long one that begins a chunk. Any shows in the count.
+    above = sum(own.count(sheet.delimiter) for own in head)
+    if survey.delimiters - above != len(lines) * (width - 1):
+        return None
+    last = [tidy(str(cells[codes[-1]])) for cells, codes in columns]
+    furniture = {cells[0] for _, cells in sheet.head[:first]} | {"", "```"}
+    starts = set(map(tidy, {cell for cell in columns[0].cells if not cell[:1].isdigit()}))
+    if (
+        len(lines) != len(columns[0].codes)
+        or _is_footer(last, width, dated=False)
+        or any(cell in furniture or cell.startswith("#") for cell in starts)
+        or not furniture.isdisjoint(columns[0].cells)
+    ):
+        return None
+    return lines, columns
+
+
+def _joined(parts: Sequence[tuple[Array, Array]]) -> Column:
+    places, cells = pd.factorize(np.concatenate([own for _, own in parts]))
+    starts = np.cumsum([0, *(len(own) for _, own in parts)])
+    places = places.astype(np.int32)
+    pairs = zip(starts, parts, strict=False)
+    return Column(cells, np.concatenate([places[start + codes] for start, (codes, _) in pairs]))
+
+
+def _row_by_row(sheet: Sheet, first: int, width: int, survey: Survey) -> tuple[Array, list[Column]]:
     seen = [defaultdict[str, int](count().__next__) for _ in range(width)]
     lines, codes = [np.empty(0, np.int32)], [[np.empty(0, np.int32)] for _ in seen]
-    while block := list(islice(rows, _BLOCK)):
-        numbers, cells = zip(*block, strict=True)
+    for numbers, rows in _data(sheet, first, width, ended=survey.ended):
         lines.append(np.array(numbers, np.int32))
-        for known, own, column in zip(seen, codes, zip(*cells, strict=True), strict=True):
-            own.append(np.fromiter(map(known.__getitem__, column), np.int32, len(block)))
-    columns = []
-    while seen:
-        distinct = list(seen.pop(0))
-        # Most columns need no tidying, and one look at all their cells shows that.
-        if re.search(r"[^!-~ ]|  | \||\| ", f"|{'|'.join(distinct)}|"):
-            distinct = list(map(tidy, distinct))
-        columns.append(Column(np.array(distinct, dtype=object), np.concatenate(codes.pop(0))))
-    return np.concatenate(lines), columns
+        for known, own, column in zip(seen, codes, zip(*rows, strict=True), strict=False):
+            own.append(np.fromiter(map(known.__getitem__, column), np.int32, len(rows)))
+    return np.concatenate(lines), [
+        Column(np.array(list(known), dtype=object), np.concatenate(own))
+        for known, own in zip(seen, codes, strict=True)
+    ]
 
 
-def _data(sheet: Sheet, first: int, width: int, *, ended: bool) -> Iterator[Row]:
+def _data(sheet: Sheet, first: int, width: int, *, ended: bool) -> Iterator[Block]:
     """Rows of exactly `width` cells."""
-    held: list[Row] = []
-    for row in _filled(sheet, first, width):
-        held.append(row)
-        if len(held) == _BLOCK + _TAIL:
-            yield from (_fitted(sheet, own, width) for own in held[:_BLOCK])
-            del held[:_BLOCK]
+    held = deque[Block]()
+    for block in _filled(sheet, first, width):
+        held.append(block)
+        while sum(len(rows) for _, rows in held) - len(held[0][1]) >= _TAIL:
+            yield _fitted(sheet, held.popleft(), width)
+    tail: list[Row] = [row for block in held for row in zip(*block, strict=True)]
     dated = any(STAMP.fullmatch(cell) or SERIAL.fullmatch(cell) for cell in sheet.head[first][1])
-    while held and _is_footer(list(map(tidy, held[-1][1])), width, dated=dated):
-        held.pop()
+    while tail and _is_footer(list(map(tidy, tail[-1][1])), width, dated=dated):
+        tail.pop()
         ended = True
-    if held and not ended and _is_stump(held[-1][1], [cells for _, cells in held[:-1]]):
-        raise InputError(f"{sheet.path}, line {held[-1][0]}: the line is cut off. {CUT_OFF}")
-    yield from (_fitted(sheet, own, width) for own in held)
+    rows = [cells for _, cells in tail]
+    if tail and not ended and _is_stump(rows[-1], rows[-_TAIL:-1]):
+        raise InputError(f"{sheet.path}, line {tail[-1][0]}: the line is cut off. {CUT_OFF}")
+    yield _fitted(sheet, ([line for line, _ in tail], rows), width)
 
 
-def _filled(sheet: Sheet, first: int, width: int) -> Iterator[Row]:
+def _filled(sheet: Sheet, first: int, width: int) -> Iterator[Block]:
     """Without empty rows, comments, and the heads that files repeat when joined end to end."""
     start, example = sheet.head[first]
     heads = {_trimmed(cells) for _, cells in sheet.head[:first]} | {(), ("```",)}
-    suspects = {head[0][:1] for head in heads if head} | {"", " ", "#", "\ufeff", "\0", "\x1a"}
+    suspects = {head[0][:2] for head in heads if head} | {"", "# ", "#"}
     # Blanks part a date from its time too, although the two have one header.
     parted = sheet.delimiter == " " and len(example) == width + 1
     date = next((n for n, cell in enumerate(example) if parted and re.fullmatch(DATE, cell)), None)
-    for line, cells in sheet.rows():
-        if line < start or not cells:
-            continue
-        if cells[0][:1] in suspects or len(cells) == 1:
-            own = _trimmed([tidy(cell) for cell in cells])
-            if own in heads or own[0].startswith("# " if own[1:] else "#"):
-                continue
-            if own[0] == "#" and sheet.delimiter == " ":
-                continue
+
+    def is_data(cells: list[str]) -> bool:
+        if len(cells) > 1 and tidy(cells[0])[:2] not in suspects:
+            return True
+        own = _trimmed(list(map(tidy, cells)))
+        comment = "# " if own[1:] and sheet.delimiter != " " else "#"
+        return own not in heads and not own[0].startswith(comment)
+
+    for lines, rows in sheet.blocks():
+        starts = {cells[0][:3] if len(cells) > 1 else "" for cells in rows}
+        if lines[0] < start or any(len(s := tidy(own)) < 2 or s[:2] in suspects for own in starts):
+            keep = [n for n, line in enumerate(lines) if line >= start and is_data(rows[n])]
+            lines, rows = [lines[n] for n in keep], [rows[n] for n in keep]
         if date is not None:
-            cells[date : date + 2] = [" ".join(cells[date : date + 2])]
-        yield line, cells
+            for cells in rows:
+                cells[date : date + 2] = [" ".join(cells[date : date + 2])]
+        if rows:
+            yield lines, rows
 
 
 def _trimmed(cells: list[str]) -> tuple[str, ...]:
@@ -103,16 +167,17 @@ def _trimmed(cells: list[str]) -> tuple[str, ...]:
     return tuple(cells[:end])
 
 
-def _fitted(sheet: Sheet, row: Row, width: int) -> Row:
-    line, cells = row
-    if len(cells) == width:
-        return row
-    if any(map(tidy, cells[width:])):
-        raise InputError(
-            f"{sheet.path}, line {line}: there are {len(cells)} cells under {width} headers. If "
-            "commas mark decimals, part the columns with semicolons."
-        )
-    return line, cells[:width] + [""] * (width - len(cells))
+def _fitted(sheet: Sheet, block: Block, width: int) -> Block:
+    lines, rows = block
+    if set(map(len, rows)) == {width}:
+        return block
+    for line, cells in zip(lines, rows, strict=True):
+        if any(map(tidy, cells[width:])):
+            raise InputError(
+                f"{sheet.path}, line {line}: there are {len(cells)} cells under {width} headers. "
+                "If commas mark decimals, part the columns with semicolons."
+            )
+    return lines, [cells[:width] + [""] * (width - len(cells)) for cells in rows]
 
 
 def _is_footer(cells: list[str], width: int, *, dated: bool) -> bool:

@@ -156,7 +156,8 @@ def _stamps(table: Table) -> tuple[list[str], list[int]]:
         hhmm = max(len(cell.removesuffix(".0")) for cell in table.columns[used[1]].cells) > 2
         stamps = days + " " + text(used[1], 4 * hhmm)
     else:
-        stamps = text(used[0])
+        cells, codes = table.columns[used[0]]
+        stamps = text(used[0]) if cells[0].endswith(".0") else cells[codes]
     return stamps.tolist(), used
 
 

@@ -5,24 +5,26 @@ import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice
+from itertools import accumulate, chain, islice
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from geowind.errors import InputError
 from geowind.io._archive import reading_zip
 from geowind.io._limits import MAX_RECORDS, MAX_VALUES, require_at_most
 from geowind.io._notation import is_ambiguous
-from geowind.io._text import blocks, encoding_of, open_bytes, suffix
+from geowind.io._text import encoding_of, open_bytes, pieces, suffix
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
+Block = tuple[Sequence[int], list[list[str]]]  # the same for some rows
 WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = "\t;|, "
 _HEAD = 250  # rows in which a header is looked for
+_BLOCK = 256  # rows; more at a time would keep the garbage collector busy
 _LONGEST_LINE = 1_000_000  # characters
 _SHEET_ROWS = 1_048_576  # the most that the format allows
 _UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\0\x1a\u200b\ufeff]")
@@ -33,14 +35,15 @@ class Sheet:
     """One way to read a file: by a `delimiter`, or as the worksheet of this `name`."""
 
     path: Path
-    rows: Callable[[], Generator[Row, None, None]]
+    blocks: Callable[[], Generator[Block, None, None]]
     delimiter: str = ""
     name: str = ""
 
     @cached_property
     def head(self) -> list[Row]:
         """The first rows that are not empty, tidied."""
-        with closing(self.rows()) as rows:
+        with closing(self.blocks()) as found:
+            rows = (row for block in found for row in zip(*block, strict=True))
             tidied = ((line, list(map(tidy, cells))) for line, cells in islice(rows, 20 * _HEAD))
             head: list[Row] = []
             # It may be another delimiter's table; if not, reading it through will say so.
@@ -48,18 +51,30 @@ class Sheet:
                 head.extend(islice((row for row in tidied if any(row[1])), _HEAD))
             return head
 
-    def is_ended(self, width: int) -> bool:
-        """Whether the file ends with a line break. A table past the limits is refused unread."""
+    def survey(self, width: int) -> "Survey":
+        """One pass over the bytes, which refuses a table past the limits before it is read."""
         if not self.delimiter:
-            return True
-        feeds, returns, end = 0, 0, b""
-        for block in blocks(self.path):
-            feeds, returns = feeds + block.count(b"\n"), returns + block.count(b"\r")
-            end = (end + block[-8:])[-8:]
+            return Survey(0, 0, ended=True, regular=False)
+        feeds, returns, end, regular = 0, 0, b"", self.delimiter != " "
+        delimiters = 0
+        for piece in pieces(self.path):
+            delimiters += piece.count(self.delimiter.encode())
+            feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+            regular &= b"\0" not in piece and b"\n" in piece
+            end = (end + piece[-8:])[-8:]
             lines, cure = max(feeds, returns), "Split it, or export a part."
             require_at_most(self.path, lines, MAX_RECORDS, "lines or more", cure)
             require_at_most(self.path, lines * width, MAX_VALUES, "cells or more", cure)
-        return end.rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
+        return Survey(feeds, delimiters, end.rstrip(b"\0\x1a").endswith((b"\n", b"\r")), regular)
+
+
+class Survey(NamedTuple):
+    """Whether the last line is `ended`; `regular` text has no zeros and no endless line."""
+
+    line_feeds: int
+    delimiters: int
+    ended: bool
+    regular: bool
 
 
 class _Unparted(InputError):
@@ -77,7 +92,7 @@ def sheets(path: Path) -> Iterator[Sheet]:
     if len(start) < 4096 and not tidy(start.decode(*encoding_of(start))):
         raise InputError(f"{path} is empty. Export it again.")
     for delimiter in _DELIMITERS:
-        yield Sheet(path, partial(_text_rows, path, encoding_of(start), delimiter), delimiter)
+        yield Sheet(path, partial(_text_rows, path, delimiter), delimiter)
 
 
 def tidy(cell: str) -> str:
@@ -87,27 +102,52 @@ def tidy(cell: str) -> str:
     return " ".join(cell.split())
 
 
-def _text_rows(path: Path, encoding: tuple[str, str], delimiter: str) -> Generator[Row, None, None]:
-    def lines(text: TextIO) -> Iterator[str]:
-        while line := text.readline(_LONGEST_LINE):
-            if len(line) == _LONGEST_LINE:
-                raise csv.Error("it is too long")
-            yield line.replace("\t", " ").strip() if delimiter == " " else line
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    with open_bytes(path) as file:
+        encoding = encoding_of(file.read(8))
+        file.seek(0)
+        yield io.TextIOWrapper(file, *encoding)  # type: ignore[type-var]
 
-    with open_bytes(path) as file, io.TextIOWrapper(file, *encoding) as text:  # type: ignore[type-var]
-        reader = csv.reader(lines(text), delimiter=delimiter, skipinitialspace=True)
-        done = 0
-        try:
-            for cells in reader:
+
+def _text_rows(path: Path, delimiter: str) -> Generator[Block, None, None]:
+    with open_text(path) as text:
+        lines = chain.from_iterable(_lines(text, blanks=delimiter == " "))
+        reader, done = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+        while True:
+            rows: list[list[str]] = []
+            try:
+                rows.extend(islice(reader, _BLOCK))
+                problem = ""
+            except csv.Error as error:
+                problem = str(error)
+            numbers: Sequence[int] = range(done + 1, done + len(rows) + 2)
+            if reader.line_num > done + len(rows):
                 # A cell may hold a line break, but not whole rows of the table.
-                if reader.line_num > done + 1 and _holds_rows(cells, delimiter):
-                    raise csv.Error("a quotation mark is not closed")
-                yield done + 1, cells
-                done = reader.line_num
-        except csv.Error as error:
-            raise _Unparted(
-                f"{path}, line {done + 1} cannot be parted into cells ({error}). Mend the line."
-            ) from error
+                for n in [n for n, cells in enumerate(rows) if _holds_rows(cells, delimiter)][:1]:
+                    rows, problem = rows[:n], "a quotation mark is not closed"
+                heights = (1 + "".join(cells).count("\n") for cells in rows)
+                numbers = list(accumulate(heights, initial=done + 1))
+            if rows:
+                yield numbers[:-1], rows
+            if problem:
+                raise _Unparted(
+                    f"{path}, line {numbers[-1]} cannot be parted into cells ({problem}). Mend it."
+                )
+            if not rows:
+                return
+            done = reader.line_num
+
+
+def _lines(text: TextIO, *, blanks: bool) -> Iterator[Iterable[str]]:
+    """Some lines at a time. Where `blanks` part the cells, tabs do too."""
+    while some := text.read(65536):
+        some += text.readline(_LONGEST_LINE)
+        endless = len(some) > _LONGEST_LINE and not some.endswith("\n")
+        lines = io.StringIO(some[: some.rfind("\n") + 1] if endless else some)
+        yield (line.replace("\t", " ").strip() + "\n" for line in lines) if blanks else lines
+        if endless:
+            raise csv.Error("it is too long")
 
 
 def _holds_rows(cells: list[str], delimiter: str) -> bool:
@@ -122,14 +162,16 @@ def _worksheets(path: Path) -> list[Sheet]:
             warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
             return closing(openpyxl.load_workbook(path, read_only=True, data_only=True))
 
-    def rows(name: str) -> Generator[Row, None, None]:
+    def rows(name: str) -> Generator[Block, None, None]:
         try:
             with opened() as book:
                 book[name].reset_dimensions()  # which some writers state wrongly
-                for line, cells in enumerate(book[name].iter_rows(values_only=True), start=1):
-                    if line > _SHEET_ROWS:
+                found, first = book[name].iter_rows(values_only=True), 1
+                while block := [list(map(_cell_text, row)) for row in islice(found, _BLOCK)]:
+                    if first > _SHEET_ROWS:
                         raise ValueError("it has more rows than a sheet can")
-                    yield line, [_cell_text(cell) for cell in cells]
+                    yield range(first, first + len(block)), block
+                    first += len(block)
         except Exception as error:
             raise _unreadable(path, error) from error
 

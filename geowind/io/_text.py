@@ -50,7 +50,7 @@ def open_bytes(path: Path) -> Iterator[io.BufferedIOBase]:
         raise InputError(f"{path} cannot be read ({error}). Copy or download it again.") from error
 
 
-def blocks(path: Path) -> Iterator[bytes]:
+def pieces(path: Path) -> Iterator[bytes]:
     """The content in pieces, so that a file can be measured without taking its memory."""
     cure, size = "Split it, or export a part.", 0
     with open_bytes(path) as file:
@@ -62,7 +62,7 @@ def blocks(path: Path) -> Iterator[bytes]:
 
 
 def read_bytes(path: Path) -> bytes:
-    size = sum(map(len, blocks(path)))
+    size = sum(map(len, pieces(path)))
     with open_bytes(path) as file:
         return file.read(size)
 

@@ -134,7 +134,7 @@ def test_14_holes_and_empty_or_3d_shapes(tmp_path):
 
 
 def test_14_lines_that_cross_or_end_blind(tmp_path):
-    lines = [(-3000, 0, 3000, 0), (0, -3000, 0, 3000), (700, 700, 900, 900)]
+    lines = [(-3000, -300, 3000, 300), (300, -3000, -300, 3000), (700, 700, 900, 900)]
     text = [f"0.03 0.4 2\n{X0 + a} {Y0 + b} {X0 + c} {Y0 + d}" for a, b, c, d in lines]
     (tmp_path / "z0.map").write_text("\n".join(["+ z0", "0 0 0 0", "1 0 1 0", "1 0", *text]))
     warnings = load(tmp_path, roughness="z0.map").audit.warnings

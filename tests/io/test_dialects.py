@@ -8,6 +8,7 @@ import pytest
 
 import geowind
 from geowind import InputError
+from geowind.io._table import read_table
 from tests import row
 from tests.helpers import X0, Y0, column, mentions
 from tests.io.samples import TABLES, result
@@ -222,3 +223,36 @@ def test_a_quotation_mark_does_not_swallow_rows(tmp_path):
     path = saved(tmp_path, "layout", 'x,y,name\n1,2,"A\n3,4,B\n5,6,C"\n7,8,D\n')
     with pytest.raises(InputError, match=r"line 2.*quotation mark"):
         result(path)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "",
+        ",,",
+        "# checked",
+        "name,x,y",
+        "\ufeffname,x,y",
+        '"T\n1",1,2',
+        "T,1",
+        "T,1,2,3",
+        "T,1,2",
+        "Total,1,2",
+        'T,"1,2',
+    ],
+)
+@pytest.mark.parametrize("at", [0, 1000, 2499, 2500])
+def test_a_long_table_is_read_as_a_short_one_would_be(tmp_path, monkeypatch, line, at):
+    def outcome():
+        try:
+            table = read_table(path, {"name": (), "x": (), "y": ()}, ["x"])
+        except InputError as error:
+            return str(error)
+        return list(table.lines), [table.text(name) for name in ("name", "x", "y")]
+
+    rows = [f"T {n} ,{n}.5,{n % 7}" for n in range(2500)]
+    path = saved(tmp_path, "a", "\n".join(["name,x,y", *rows[:at], line, *rows[at:], ""]))
+    monkeypatch.setattr("geowind.io._rows._CHUNK", 3000)
+    fast = outcome()
+    monkeypatch.setattr("geowind.io._rows._LONG", 10**6)
+    assert fast == outcome()

@@ -52,6 +52,12 @@ def geopackage_layers(path: Path) -> list[str]:
         return []
 
 
+def feature_count(path: Path, layer: str | None) -> int:
+    """Of a layer with or without shapes, in a file that is whole."""
+    (source,) = _sources(path).values()
+    return int(pyogrio.read_info(source, layer=layer, force_feature_count=True)["features"])
+
+
 def read_layers(path: Path, layer: str | None) -> gpd.GeoDataFrame:
     """One layer of a file, or of a zip of files."""
     with _explained(path):

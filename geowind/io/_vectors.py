@@ -15,7 +15,13 @@ from pyproj import CRS
 
 from geowind._compute import Array
 from geowind.errors import InputError
-from geowind.io._gdal_vectors import GDAL_ERRORS, GDAL_SUFFIXES, geopackage_layers, read_layers
+from geowind.io._gdal_vectors import (
+    GDAL_ERRORS,
+    GDAL_SUFFIXES,
+    feature_count,
+    geopackage_layers,
+    read_layers,
+)
 from geowind.io._headers import METRES, key, name_and_unit
 from geowind.io._notation import UNSAID, Notation
 from geowind.io._rasters import sidecar_crs
@@ -256,7 +262,7 @@ def write_vectors(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
                 layer = name if suffix(path) == ".gpkg" else None
                 table.to_file(path, layer=layer)
                 # On a full disk some drivers leave a short file, and say nothing.
-                if len(read_layers(path, layer)) != len(table):
+                if feature_count(path, layer) != len(table):
                     raise OSError(f"{path.name} is incomplete")
     except (*GDAL_ERRORS, InputError) as error:
         raise OSError(f"{path.name} could not be written in full") from error

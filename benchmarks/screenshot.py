@@ -17,9 +17,7 @@ SHEET, GAP = (794, 1123), 16  # A4, in a screen's pixels
 
 def sheet(page: Page, section: str) -> Image.Image:
     """As much of the report as a page holds, from the top of a section."""
-    page.evaluate(
-        "id => scrollBy(0, document.querySelector(id).getBoundingClientRect().y - 40)", section
-    )
+    page.evaluate("id => scrollBy(0, document.querySelector(id).getBoundingClientRect().y - 40)", section)
     return Image.open(io.BytesIO(page.screenshot()))
 
 

@@ -164,12 +164,18 @@ def _vetted(path: Path, version: object) -> tuple[str, tuple[str, ...]]:
     return f"/vsigzip/{path}" if path.suffix.lower() == ".gz" else str(path), _DRIVERS
 
 
+@lru_cache(maxsize=64)
+def _sidecars(folder: Path, version: int) -> list[Path]:
+    """Listed once for all the tiles of a folder. `version` is for the cache."""
+    return [path for path in folder.iterdir() if path.suffix.lower() in (".ovr", ".msk", ".aux")]
+
+
 def _vet_sidecars(path: Path) -> None:
     """GDAL opens a raster's overviews and mask with any driver, in any letter case."""
     start = path.stem.lower()
-    for other in path.parent.iterdir():
+    for other in _sidecars(path.parent, path.parent.stat().st_mtime_ns):
         name = other.name.lower()
-        if name.startswith(start) and name.endswith((".ovr", ".msk", ".aux")):
+        if name.startswith(start):
             with other.open("rb") as file:
                 head = file.read(16)
             if name.endswith(".aux") and not head.upper().startswith(b"EHFA"):

@@ -93,7 +93,10 @@ def _lives(points: Points, features: Features, farm: FarmSection) -> Array | Non
         return None
 
     def fault(row: int, problem: str) -> InputError:
-        return InputError(f"{points.source}, {points.names[dated[row] % len(points)]}: {problem}")
+        what, _, cure = problem.partition(". ")
+        return points.error(
+            dated[[row]] % len(points), f"has a date that will not do: {what}", cure
+        )
 
     order = features.notation.date_order
     time, zoned = parse_times([texts[n] for n in dated], order, fault, regular=False)

@@ -103,7 +103,9 @@ def _mode(
 ) -> TurbineType:
     if isinstance(mode, int):
         return in_mode(kind, str(mode))
-    tables = read_type(inputs, mode, key, kind.rotor_diameter, farm).tables
+    tables = read_type(
+        inputs, mode, key, kind.rotor_diameter, farm.cut_out, farm.curve_density
+    ).tables
     if tables[0].thrust is None and farm.wake.model != "none":
         raise InputError(f"{key}: {mode} has no thrust coefficients. Add a ct column.")
     return replace(kind, tables=tables)

@@ -57,7 +57,9 @@ def read_layout(inputs: Inputs, farm: FarmSection, *, needs_types: bool) -> Layo
     )
     kinds = {}
     for file, diameter, mode in dict.fromkeys(wanted):
-        kind = read_type(inputs, file, "farm.turbine", diameter or None, farm)
+        kind = read_type(
+            inputs, file, "farm.turbine", diameter or None, farm.cut_out, farm.curve_density
+        )
         kind = replace(in_mode(kind, mode or "0"), density_rule=farm.power.density)
         kinds[file, diameter, mode] = kind
         if farm.wake.model != "none" and len(points) > 1 and kind.tables[0].thrust is None:
@@ -108,9 +110,13 @@ def _lives(points: Points, features: Features, farm: FarmSection) -> Array | Non
 
 
 def read_type(
-    inputs: Inputs, name: str, key: str, diameter: float | None, farm: FarmSection | None = None
+    inputs: Inputs,
+    name: str,
+    key: str,
+    diameter: float | None,
+    cut_out: float | None = None,
+    density: float | None = None,
 ) -> TurbineType:
-    density, cut_out = (farm.curve_density, farm.cut_out) if farm else (None, None)
     file = read_turbine(inputs.path(name, key), inputs.notation, density)
     turbine = file.turbine(diameter, cut_out)
     if density and not any(abs(table.air_density - density) < 1e-3 for table in file.tables):

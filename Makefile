@@ -21,6 +21,9 @@ validation: .venv/installed-test
 
 bench: .venv/installed-test .venv-brightwind/installed bench-wakes
 	$(BIN)/python -m benchmarks.terrain
+	$(BIN)/python -m benchmarks.region
+	$(BIN)/python -m benchmarks.map_page
+	$(BIN)/python -m benchmarks.input_sizes
 	$(BIN)/python -m benchmarks.resource_files
 	$(BIN)/python -m benchmarks.fleet
 	$(BIN)/python -m benchmarks.wind_data .venv-brightwind/bin/python

@@ -17,7 +17,9 @@ SHEET, GAP = (794, 1123), 16  # A4, in a screen's pixels
 
 def sheet(page: Page, section: str) -> Image.Image:
     """As much of the report as a page holds, from the top of a section."""
-    page.evaluate("id => scrollBy(0, document.querySelector(id).getBoundingClientRect().y - 40)", section)
+    page.evaluate(
+        "id => scrollBy(0, document.querySelector(id).getBoundingClientRect().y - 30)", section
+    )
     return Image.open(io.BytesIO(page.screenshot()))
 
 
@@ -31,7 +33,7 @@ def main() -> None:
         page.check("#ground-contours")
         page.click("#display summary")
         page.evaluate("document.getElementById('scroller').scrollTo(0, 0)")
-        page.mouse.click(1090, 600)
+        page.mouse.click(1010, 560)
         page.wait_for_timeout(1000)
         picture(page).save(PICTURES / "map.png", optimize=True)
 

@@ -1,16 +1,21 @@
-"""RIX and displacement grids beside the flow model on the same 400 by 400 nodes.
+"""A resource map, from rasters in memory to Weibull grid, beside the transforms alone.
 
-The ground is synthetic: 25 m cells, 7 km of elevation and 20 km of roughness around the
-results, and a patchwork of forest up to 30 m. The yardstick is 36 inverse FFTs of 1600 by
-1600 on one thread, which is what the plain recipe for the hills alone would take.
+The ground is synthetic: 25 m cells, with 7 km of elevation and forest and 20 km of roughness
+around the results. The yardstick is 36 inverse FFTs of 1600 by 1600 on one thread, which is
+what the plain recipe for the hills alone would take.
 """
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter, zoom
 
-from benchmarks.timing import best_of, machine
-from geowind._compute import Array
+import geowind
+from benchmarks.timing import best_of, machine, peak_megabytes
 from geowind.climate._climate import sector_centres
 from geowind.flow._atlas import GeneralisedWind, downscale
 from geowind.flow._boundary_layer import BoundaryLayer
@@ -18,46 +23,55 @@ from geowind.flow._model import Terrain
 from geowind.layers._grid import Bounds, Grid
 from geowind.terrain._displacement import Forest
 from geowind.terrain._rix import RixSettings, rix_grid
-from tests.helpers import ROSE
+from tests.helpers import REFERENCE, ROSE
+from tests.regions import hills, lengths, trees
 
-RANDOM = np.random.default_rng(0)
-RESULTS = Grid.covering(Bounds(0, 0, 10_000, 10_000), 25)
 HEIGHTS, DIRECTIONS = [80, 110, 140], sector_centres(12)
+CANELA = REFERENCE / "formats" / "data" / "canela.map"
 
 
-def patches(grid: Grid, cells: float) -> Array:
-    values = zoom(
-        gaussian_filter(RANDOM.normal(size=np.array(grid.shape) // 4), cells / 4), 4, order=1
-    )
-    return values / values.std()
+def ground(side: float) -> tuple[Grid, Terrain]:
+    results = Grid.covering(Bounds(0, 0, side, side), 25)
+    near, far = (Grid.covering(results.bounds.grown(reach), 25) for reach in (7000, 20_000))
+    return results, Terrain(hills(near), lengths(far), Forest(trees(near), 0.66))
+
+
+def resource_map(results: Grid, terrain: Terrain) -> Callable[[], object]:
+    layer, mast = BoundaryLayer(55), terrain.flow_at(5000, 5000, 80, DIRECTIONS)
+    wind = GeneralisedWind.of(ROSE, mast, layer)
+    return lambda: downscale(wind, terrain.flow_on(results, HEIGHTS, DIRECTIONS), layer, 12)
 
 
 def main() -> None:
-    near, far = (Grid.covering(RESULTS.bounds.grown(reach), 25) for reach in (7000, 20_000))
-    elevation = near.raster(300 + 60 * patches(near, 16))
-    roughness = far.raster(
-        np.choose(np.digitize(patches(far, 8), [-1, 0, 1]), [0.0002, 0.03, 0.1, 1.5])
-    )
-    forest = Forest(near.raster(np.clip(20 * patches(near, 8), 0, 30)), 0.66)
-    terrain, layer = Terrain(elevation, roughness), BoundaryLayer(55)
-    wind = GeneralisedWind.of(ROSE, terrain.flow_at(5000, 5000, 80, DIRECTIONS), layer)
-    spectrum = fft.rfft2(RANDOM.normal(size=(1600, 1600)).astype(np.float32))
+    os.environ["GEOWIND_THREADS"] = "2"
+    results, terrain = ground(10_000)
+    spectrum = fft.rfft2(np.random.default_rng(0).standard_normal((1600, 1600), np.float32))
+    yardstick = best_of(5, lambda: [fft.irfft2(spectrum).shape for _ in range(36)])
+    forested = best_of(3, resource_map(results, terrain))
+    memory = peak_megabytes()
+    forest, elevation, bounds = terrain.forest, terrain.elevation, results.bounds
     work = {
-        "36 inverse FFTs": lambda: [fft.irfft2(spectrum).shape for _ in range(36)],
-        "flow model, 3 heights": lambda: terrain.flow_on(RESULTS, HEIGHTS, DIRECTIONS),
-        "flow model, 1 height": lambda: terrain.flow_on(RESULTS, [110], DIRECTIONS),
-        "RIX": lambda: rix_grid(elevation, RixSettings(), 12, RESULTS.bounds),
-        "displacement": lambda: forest.displacement_grid(DIRECTIONS, 30, RESULTS.bounds),
-        "rasters to Weibull grid": lambda: downscale(
-            wind, terrain.flow_on(RESULTS, HEIGHTS, DIRECTIONS), layer, 12
-        ),
+        "the same with no forest": resource_map(results, Terrain(elevation, terrain.roughness)),
+        "RIX of the same nodes": lambda: rix_grid(elevation, RixSettings(), 12, bounds),
+        "displacement alone": lambda: forest.displacement_grid(DIRECTIONS, 30, bounds),
     }
-    seconds = {name: best_of(3, task) for name, task in work.items()}
-    print(f"{machine()}\n\n| step | seconds | over the flow model at 1 height | over the FFTs |")
-    print("| --- | --- | --- | --- |")
+    seconds = {"the yardstick": yardstick, "the 10 km map": forested}
+    seconds |= {name: best_of(3, task) for name, task in work.items()}
+    if CANELA.exists():
+        with tempfile.TemporaryDirectory() as folder:
+            target = Path(folder) / "canela.tif"
+            seconds["gridding `canela.map` at 25 m, from file to file"] = best_of(
+                2,
+                lambda: geowind.convert(
+                    CANELA, target, crs="EPSG:32629", layer="elevation", cell=25
+                ),
+            )
+    if "--small" not in sys.argv:
+        seconds["ten times the area"] = best_of(1, resource_map(*ground(31_625)))
+    print(f"{machine()}. The 10 km map's process peaked at {memory:.0f} MB.\n")
+    print("| | seconds | over the yardstick | over the 10 km map |\n| --- | --- | --- | --- |")
     for name, time in seconds.items():
-        ratios = time / seconds["flow model, 1 height"], time / seconds["36 inverse FFTs"]
-        print(f"| {name} | {time:.2f} | {ratios[0]:.2f} | {ratios[1]:.1f} |")
+        print(f"| {name} | {time:.2f} | {time / yardstick:.1f} | {time / forested:.2f} |")
 
 
 if __name__ == "__main__":

@@ -130,8 +130,9 @@ def whole_run(side: int, *, hourly: bool = False) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         site = write_site(Path(folder) / "site", side, hourly=hourly)
         command, start = [sys.executable, "-m", "geowind", "run", site], time.perf_counter()
+        settings = environment(GEOWIND_CACHE=folder)
         with (Path(folder) / "log").open("w+") as log:
-            process = subprocess.Popen(command, stdout=log, stderr=log, env=environment())
+            process = subprocess.Popen(command, stdout=log, stderr=log, env=settings)
             _, status, usage = os.wait4(process.pid, 0)
             if status:
                 sys.exit(Path(log.name).read_text())

@@ -16,6 +16,14 @@ Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_INNER: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},  # fused multiply-add only, which NaN and infinity survive
+    "forceinline": True,
+    "no_cpython_wrapper": True,  # these two save compiling
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 
 
 def kernel(function: _Function) -> _Function:
@@ -30,6 +38,14 @@ def finite_kernel(function: _Function) -> _Function:
     """As `kernel`, with fast-math for vectorised loops. It must never meet NaN or infinity."""
     compiler = njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
     return cast(_Function, compiler(function))
+
+
+def inner(function: _Function) -> _Function:
+    """Compile a step that makes no array, for the kernels of its own file. Python must not call it.
+
+    It goes without numba's counting of references, which would take longer than its work.
+    """
+    return cast(_Function, njit(**_INNER)(function))
 
 
 def thread_count() -> int:

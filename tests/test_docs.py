@@ -1,5 +1,6 @@
 """The manual's examples run, and it names what there is."""
 
+import ast
 import re
 import shutil
 
@@ -8,7 +9,7 @@ import pytest
 import geowind
 from geowind.site._schema import Settings
 from geowind.site._settings import _keys
-from tests.helpers import ROOT
+from tests.helpers import ROOT, reference
 
 PAGES = sorted(
     [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("io/*.md"), ROOT / "layers/README.md"]
@@ -26,7 +27,49 @@ def example(page, language):
 def test_every_key_and_function_is_documented():
     keys = set(re.findall(r"\w+", " ".join(re.findall("`([^`\n]+)`", text("docs/site-file.md")))))
     assert {path[-1] for path in _keys(Settings)} <= keys
-    assert [name for name in geowind.__all__ if f"`{name}`" not in text("docs/commands.md")] == []
+    named = text("docs/commands.md") + text("docs/python.md")
+    assert [name for name in geowind.__all__ if f"`{name}`" not in named] == []
+
+
+def test_only_the_named_interface_is_public():
+    package = ROOT / "geowind"
+    assert [p.name for p in package.glob("*/[!_]*.py")] == []
+    assert {p.name for p in package.glob("[!_]*.py")} == {"errors.py", "constants.py"}
+    for path in package.glob("*/__init__.py"):
+        assert [type(node) for node in ast.parse(path.read_text()).body] == [ast.Expr]
+
+
+def test_the_tutorial(tmp_path, monkeypatch, cli):
+    """On real layers of Aachen. The atlas is a real one too, but of Lorraine."""
+    monkeypatch.chdir(tmp_path)
+    site, layers, formats = (
+        tmp_path / "eifel",
+        reference("field/data/site-aachen"),
+        reference("formats/data"),
+    )
+    site.mkdir()
+    downloads = {
+        "elevation.tif": layers / "elevation.tif",
+        "corine.tif": layers / "clc-aachen_clipped.tif",
+        "atlas.lib": formats / "gwa3_lorraine.lib",
+        "turbine.wtg": formats / "vestas_v112_3mw.wtg",
+    } | {f"natura2000{path.suffix}": path for path in layers.glob("Natura2000*")}
+    for name, path in downloads.items():
+        shutil.copyfile(path, site / name)
+    written, results = "", []
+    for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", text("docs/tutorial.md")):
+        if language == "csv":
+            (site / "layout.csv").write_text(block)
+        elif language == "toml":
+            (site / "site.toml").write_text(written := written + block)
+        else:
+            results.append(cli(*block.split()[1:], "--json").json)
+    draft, checked, first, last = results
+    assert (len(draft["roles"]), draft["unused"], checked["warnings"]) == (6, [], [])
+    assert (first["assessment"]["bankable"], last["assessment"]["bankable"]) == (False, True)
+    levels = last["assessment"]["exceedance_mwh"]["20"]
+    assert 0.6 < levels["P90"] / levels["P50"] < 0.85
+    assert [text for text in last["warnings"] if "km from the site" not in text] == []
 
 
 def test_the_site_file_example(tmp_path):
@@ -45,7 +88,7 @@ def test_the_assessment_example(tmp_path):
 
 def test_the_python_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(example("docs/commands.md", "python"), {})
+    exec(example("docs/python.md", "python"), {})
     assert geowind.info("speed.tif")["unit"] == "m/s"
 
 

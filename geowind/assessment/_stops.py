@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geowind._compute import Array
+from geowind.climate._clock import local_time
 
 _DAY = 1440  # minutes
 _MONTH_STARTS = _DAY * np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -38,7 +39,7 @@ class Calendar:
     def stopped(self, middle: pd.DatetimeIndex, step: pd.Timedelta) -> Array:
         """By (turbine, step), the share of the step."""
         length = max(round(step / pd.Timedelta(minutes=1)), 1)
-        start = minute_of_year((middle - step / 2).tz_localize("UTC").tz_convert(self.zone))
+        start = minute_of_year(local_time(middle - step / 2, self.zone))
         shares = np.zeros((len(self.periods), start.size), np.float32)
         for share, periods in zip(shares, self.periods, strict=True):
             off = np.zeros(YEAR_MINUTES, bool)

@@ -47,11 +47,16 @@ def check(site: SitePath, json: Json = False) -> None:
 def run(
     site: SitePath,
     out: Annotated[Path | None, Option(help="By default results, beside the site file.")] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="A Dask scheduler for a large map's tiles, or local."),
+    ] = None,
+    cache: Annotated[bool, Option(help="Use what earlier runs made of the same inputs.")] = True,
     json: Json = False,
 ) -> None:
     """Run every step that the site has inputs for."""
     with progress_bar() as progress:
-        results = geowind.run(site, out=out, progress=progress)
+        results = geowind.run(site, out=out, progress=progress, scheduler=scheduler, cache=cache)
     show(results.summary, json, lambda: _results(results))
 
 
@@ -85,7 +90,8 @@ def _results(results: "geowind.Results") -> list[str]:
     turbines = summary.get("farm", {}).get("turbines", [])
     if 0 < len(turbines) <= _MOST_TURBINES:
         lines += [*table(turbines, _TURBINE_KEYS), ""]
-    pages = [f"Map: {results.map.resolve()}", f"Report: {results.report.resolve()}"]
+    pages = [f"Reused from an earlier run: {', '.join(results.reused)}"] * bool(results.reused)
+    pages += [f"Report: {results.report.resolve()}", f"Map: {results.map.resolve()}"]
     return [*lines, *columns(headline(summary)), "", *pages]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geowind._compute import Array
+from geowind.climate._clock import local_time
 from geowind.climate._sun import sun_is_up
 from geowind.farm._cases import Cases
 from geowind.farm._turbine import TurbineType
@@ -65,7 +66,7 @@ class Rule:
             holds &= _within(cases.temperature, self.temperature)
         if self.dates or self.hours or self.sun:
             assert cases.time is not None
-            local = cases.time.tz_localize("UTC").tz_convert(self.zone)
+            local = local_time(cases.time, self.zone)
             days = self.dates and (self.dates[0], self.dates[1] + 0.5)
             holds &= _within(np.asarray(100 * local.month + local.day), days)
             holds &= _within(np.asarray(local.hour + local.minute / 60), self.hours)

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from geowind._compute import Array, kernel
-from geowind.farm._inner import inner
+from geowind._compute import Array, inner, kernel
 from geowind.farm._turbine import SPEEDS, STEPS_PER_UNIT, TurbineType
 
 

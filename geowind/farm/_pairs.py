@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geowind._compute import Array, kernel, pointer
-from geowind.farm._inner import inner
+from geowind._compute import Array, inner, kernel, pointer
 from geowind.farm._profiles import BEHIND, MEETING_ROWS, WIDTH
 from geowind.farm._wake import (
     AMBIENT,

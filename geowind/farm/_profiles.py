@@ -9,8 +9,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import chndtr, hyp2f1
 
-from geowind._compute import Array
-from geowind.farm._inner import inner
+from geowind._compute import Array, inner
 
 # numba's cache does not see edits to these rows: clear `__pycache__` after changing them.
 # Of a meeting of a wake and a rotor: the wake's depth and the turbulence that it adds on its

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geowind._compute import Array, kernel, pointer
+from geowind._compute import Array, inner, kernel, pointer
 from geowind.farm._farm import compact
-from geowind.farm._inner import inner
 from geowind.farm._pairs import find_pairs
 from geowind.farm._profiles import (
     ADDED,

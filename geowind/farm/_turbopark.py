@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from geowind._compute import Array
-from geowind.farm._inner import inner
+from geowind._compute import Array, inner
 from geowind.farm._profiles import BEHIND, DEPTH, GAUSSIAN_MEAN, WIDTH
 from geowind.farm._wake import AMBIENT, SPARE, STRENGTH, THRUST, WakeModel
 

@@ -82,7 +82,7 @@ class Terrain:
     def _solve(
         self, x: Array, y: Array, heights: Array, directions: Array, lift: Array, columns: int = 1
     ) -> dict[str, Array]:
-        """`heights` is by (height, point), and `lift` by (direction, point). Grids have `columns`."""
+        """`heights` is by (height, point), `lift` by (direction, point). Grids have `columns`."""
         ground, local = self.elevation_at(x, y), self.roughness_at(x, y)
         lifted = heights[:, None].astype(np.float32) - lift
         usable = (lifted >= LEAST_HEIGHT * local) & ~np.isnan(ground)

@@ -144,6 +144,12 @@ def _mosaic(path: Path, version: object) -> str:
     return tostring(root, "unicode")
 
 
+def vrt_tiles(path: Path) -> list[Path]:
+    """The files that a VRT joins, once it has been opened; none for any other file."""
+    names = parse_xml(read_bytes(path), path).iter("SourceFilename") if _is_vrt(path) else ()
+    return [locate(path.parent, name.text or "") for name in names]
+
+
 def _is_vrt(path: Path) -> bool:
     with open_bytes(path) as file:
         return b"<VRTDataset" in file.read(1024).partition(b"\0")[0]

@@ -14,6 +14,7 @@ from geowind.layers._grid import Grid
 
 _MARGIN = 5000.0  # m of lines around a grid that shape its triangles
 _MAX_LEVELS = 2000
+_QHULL = "Qbb Qc Qz Q12 Q5"  # scipy's own, less a last pass that changes no triangle
 
 
 def triangulate(shapes: Array, heights: Array, grid: Grid) -> Array:
@@ -34,7 +35,7 @@ def triangulate(shapes: Array, heights: Array, grid: Grid) -> Array:
     row, col = grid.index(points[keep, 0], points[keep, 1])
     result = np.full(grid.shape, np.nan, dtype=np.float32)
     try:
-        triangles = Delaunay(np.column_stack([row, col])).simplices
+        triangles = Delaunay(np.column_stack([row, col]), qhull_options=_QHULL).simplices
     except (QhullError, ValueError):  # fewer than three points, or all in a line
         return result
     _paint(triangles, row, col, z[keep], result)

@@ -41,6 +41,10 @@ class Frame:
             return own
         return cls.utm(longitude, latitude)
 
+    def at(self, x: float, y: float) -> "Frame":
+        """The same CRS, with the latitude and north of another place in it."""
+        return Frame(self.crs, *map(float, self.lonlat(x, y)))
+
     def fault(self) -> str | None:
         """Why distances in this CRS are not ground metres here, if they are not."""
         if not self.crs.is_projected or self.crs.axis_info[0].unit_conversion_factor != 1:

@@ -24,7 +24,8 @@ class ResultLayer:
 
     `name` and `height` [m] make its file's name. `ramp` is an entry of `layers/ramps.toml`.
     `note` gives the settings that the values depend on. With a `sector` [degrees], the layer is
-    for wind from there alone, and shares a file with the other sectors.
+    for wind from there alone, and shares a file with the other sectors. A `thinned` layer has only
+    some rows and columns of a map that is too large to hold.
     """
 
     name: str
@@ -36,6 +37,7 @@ class ResultLayer:
     note: str = ""
     height: float | None = None
     sector: float | None = None
+    thinned: bool = False
 
     @property
     def key(self) -> str:

@@ -128,6 +128,7 @@ class MapPage:
             own = quantities.setdefault(layer.name, facts)
             if (kind := "scale" if layer.sector is None else "sectorScale") not in own:
                 own[kind] = _scale(scales[layer])
+            raster["thinned"] |= layer.thinned
             plane = {key: getattr(layer, key) for key in ("height", "sector", "note")}
             own["planes"].append(plane | {"raster": raster})
         return list(quantities.values())

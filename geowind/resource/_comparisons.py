@@ -11,7 +11,7 @@ from geowind.layers._result import COMPARISONS, ResultLayer
 
 
 def comparisons(layers: Sequence[ResultLayer]) -> list[ResultLayer]:
-    """What a higher hub, the RIX correction and ORA change, as far as `layers` show it."""
+    """What a higher hub, the RIX correction or ORA changes, as far as `layers` show it."""
 
     def named(name: str) -> list[ResultLayer]:
         return [layer for layer in layers if layer.name == name and layer.sector is None]

@@ -1,11 +1,17 @@
 """The layers of a resource map."""
 
+from collections.abc import Sequence
+
 import numpy as np
+import xarray as xr
+from pyproj import CRS
 
 from geowind._compute import Array
+from geowind.climate._climate import WindClimate
 from geowind.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
+from geowind.layers._grid import Grid
 from geowind.layers._result import RESOURCE, SITE, ResultLayer
-from geowind.resource._grid import ResourceGrid
+from geowind.resource._grid import CLIMATE_VARIABLES, ResourceGrid
 from geowind.resource._parameters import PARAMETERS
 
 
@@ -50,6 +56,26 @@ def sector_layers(resource: ResourceGrid) -> list[ResultLayer]:
         for n, level in enumerate(by_height(resource, name, title, unit, ramp, values[0])):
             layers += level.by_sector(values[:, n], climate.directions)
     return layers
+
+
+def resource_of(layers: Sequence[ResultLayer], elevation: xr.DataArray, crs: CRS) -> ResourceGrid:
+    """The map whose layers and sector layers these are."""
+
+    def values(name: str, *, whole: bool = False) -> Array:
+        own = [each for each in layers if each.name == name and (each.sector is None) == whole]
+        return np.array([layer.raster.values for layer in own])
+
+    heights = sorted({layer.height or 0 for layer in layers if layer.name == "frequency"})
+    frequency, a, k = (
+        values(name).reshape(len(heights), -1, *elevation.shape).swapaxes(0, 1)
+        for name in CLIMATE_VARIABLES
+    )
+    climate = WindClimate(frequency / 100, a, k)
+    resource = ResourceGrid.build(Grid.of(elevation), heights, climate, elevation.values, crs)
+    for name, (_, _, factor, _) in PARAMETERS.items():
+        if (found := values(name, whole=True)).size:
+            resource = resource.with_parameter(name, found / factor)
+    return resource
 
 
 def air_density(resource: ResourceGrid) -> Array:

@@ -1,6 +1,8 @@
 """A site's layers, read onto working grids around the places that matter."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -15,7 +17,7 @@ from geowind.site._audit import listing
 from geowind.site._elevation import elevation_layer, is_surface
 from geowind.site._forest import TALLEST_FOREST, ForestTypes, forest_layer, forest_types
 from geowind.site._inputs import Inputs
-from geowind.site._layer import VECTOR_CELL, Layer
+from geowind.site._layer import MAX_SIDE, VECTOR_CELL, Layer
 from geowind.site._objects import Points, read_obstacles
 from geowind.site._roughness import FARMLAND, roughness_layer
 from geowind.site._schema import RoughnessSpec, Settings
@@ -39,13 +41,15 @@ class Ground:
 
 @dataclass(frozen=True)
 class GroundLayers:
-    """A site's layers, opened but not yet read."""
+    """A site's layers, opened but not yet read. `backdrop` is for the tiles of a region."""
 
     inputs: Inputs
     settings: Settings
     elevation: Layer
     roughness: Layer
     forest: Layer | None
+    finest: Mapping[str, float] = field(default_factory=_FINEST.copy)
+    backdrop: xr.DataArray | None = None
 
     @classmethod
     def open(cls, inputs: Inputs, settings: Settings) -> "GroundLayers":
@@ -66,6 +70,35 @@ class GroundLayers:
         layers = (self.elevation, self.forest, self.roughness)
         return next((layer.extent for layer in layers if layer and layer.extent), None)
 
+    @property
+    def reach(self) -> dict[str, float]:
+        """How far around a place the models look [m]."""
+        displacement = self.settings.displacement
+        return {
+            "elevation": max(ELEVATION_REACH, self.settings.rix.radius) + 500,
+            "roughness": ROUGHNESS_REACH,
+            "forest": TALLEST_FOREST * max(displacement.upwind, displacement.downwind),
+        }
+
+    def window_sides(self, focus: Bounds) -> dict[str, float]:
+        """The longer side of what is read of each layer around `focus` [m]."""
+        layers = {"elevation": self.elevation, "roughness": self.roughness, "forest": self.forest}
+        return {
+            key: layer.within(focus.grown(self.reach[key])).longest_side if layer else 0.0
+            for key, layer in layers.items()
+        }
+
+    def with_cells_for(self, sides: Mapping[str, float], most: int = MAX_SIDE) -> "GroundLayers":
+        """On cells of which windows of these sides have at `most` so many across."""
+        return replace(self, finest={key: max(_FINEST[key], sides[key] / most) for key in sides})
+
+    def files(self) -> list[Path]:
+        """All that its inputs have named, once those that only `read` needs are open too."""
+        if spec := self.settings.layers.forest:
+            forest_types(self.inputs, spec)
+        read_obstacles(self.inputs, self.settings.layers.obstacles)
+        return self.inputs.named
+
     def require_on_map(self, points: Points) -> None:
         for layer in (self.elevation, self.roughness):
             if layer.extent is not None:
@@ -75,32 +108,38 @@ class GroundLayers:
                     extent, f"the {layer.key} map {layer.name}", self.inputs.frame
                 )
 
-    def read(self, focus: Bounds, elevation_grid: Grid | None = None) -> Ground:
-        """Read as far around `focus` as the models look."""
+    def read(
+        self, focus: Bounds, elevation_grid: Grid | None = None, *, record: bool = True
+    ) -> Ground:
+        """Read as far around `focus` as the models look.
+
+        Without `record` it is a part of a region, which may lie beyond the forest's map.
+        """
         spec, displacement = self.settings.layers.forest, self.settings.displacement
         types = forest_types(self.inputs, spec) if spec else None
         trees = forest = None
-        if self.forest is not None and spec and types:
-            reach = TALLEST_FOREST * max(displacement.upwind, displacement.downwind)
-            window = self.forest.within(focus.grown(reach))
-            trees = self.forest.read(self.forest.grid(window, _FINEST["forest"], 100.0))
+        near = focus.grown(self.reach["forest"])
+        if self.forest and spec and types and (record or self.forest.touches(near)):
+            grid = self.forest.grid(self.forest.within(near), self.finest["forest"], 100.0)
+            trees = self.forest.read(grid, record=record)
             factor = types.displacement_factor(Grid.of(trees)) if spec.ora else np.array(1.0)
             if displacement.factor is not None:
                 factor = np.array(displacement.factor)
             factor = factor * displacement.enabled
             forest = Forest(trees, factor, displacement.upwind, displacement.downwind)
-        background, roughness = self._roughness(focus, types if spec and spec.ora else None)
+        background, roughness = self._roughness(focus, types if spec and spec.ora else None, record)
         obstacles = read_obstacles(self.inputs, self.settings.layers.obstacles)
-        terrain = Terrain(self._elevation(focus, elevation_grid), roughness, forest, obstacles)
+        elevation = self._elevation(focus, elevation_grid, record)
+        terrain = Terrain(elevation, roughness, forest, obstacles, self.backdrop)
         return Ground(terrain, background, trees)
 
-    def _elevation(self, focus: Bounds, grid: Grid | None) -> xr.DataArray | float:
+    def _elevation(self, focus: Bounds, grid: Grid | None, record: bool) -> xr.DataArray | float:
         layer, audit = self.elevation, self.inputs.audit
         if not layer.parts:
             return layer.constant
-        reach = max(ELEVATION_REACH, self.settings.rix.radius) + 500
-        grid = grid or layer.grid(layer.within(focus.grown(reach)), _FINEST["elevation"])
-        elevation = layer.read(grid)
+        window = focus.grown(self.reach["elevation"])
+        grid = grid or layer.grid(layer.within(window), self.finest["elevation"])
+        elevation = layer.read(grid, record=record)
         if is_surface(self.settings.layers.elevation) and self.forest is not None:
             audit.note("elevation: it is a surface model, so the tree heights were taken off it.")
             return elevation - np.nan_to_num(self.forest.read(grid, record=False).values)
@@ -117,7 +156,7 @@ class GroundLayers:
         return elevation
 
     def _roughness(
-        self, focus: Bounds, types: ForestTypes | None
+        self, focus: Bounds, types: ForestTypes | None, record: bool
     ) -> tuple[xr.DataArray | float, xr.DataArray | float]:
         """The roughness before ORA, and after."""
         layer, forest = self.roughness, self.forest if types else None
@@ -133,13 +172,15 @@ class GroundLayers:
             _COARSEST_ROUGHNESS, (forest.source_cell or VECTOR_CELL) if forest else np.inf
         )
         grid = (layer if layer.parts else forest or layer).grid(
-            window, _FINEST["roughness"], coarsest
+            window, self.finest["roughness"], coarsest
         )
-        background = layer.read(grid, record=bool(layer.parts))
+        background = layer.read(grid, record=record and bool(layer.parts))
         if forest is None or types is None:
             return background, background
         trees = forest.read(grid, record=False)
         roughness = types.roughness(trees, background.values)
+        if not record:
+            return background, roughness
         wooded = trees.values >= min(kind.heights[0] for kind in types.types)
         if wooded.any() and layer.parts:
             share = (background.values[wooded] < _OPEN_LAND).mean()

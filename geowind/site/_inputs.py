@@ -29,12 +29,16 @@ _CAN_HOLD_CRS = (".tif", ".tiff", ".shp", ".gpkg", ".img", ".vrt")
 
 @dataclass
 class Inputs:
-    """The files of one site or command. `default_crs` is for those that carry none."""
+    """The files of one site or command. `default_crs` is for those that carry none.
+
+    `named` collects every file or folder that has been asked for.
+    """
 
     folder: Path
     default_crs: CRS | None = None
     audit: Audit = field(default_factory=Audit)
     notation: Notation = UNSAID
+    named: list[Path] = field(default_factory=list)
     frame: Frame = field(init=False)
     _opened: dict[tuple[object, ...], LayerFile] = field(default_factory=dict)
 
@@ -46,11 +50,13 @@ class Inputs:
             near = difflib.get_close_matches(path.name, beside, 1, 0.8)
             cure = f"Did you mean {near[0]}?" if near else "Check the name and the folder."
             raise InputError(f"{key}: {path} does not exist. {cure}")
+        self.named.append(path)
         return path
 
     def paths(self, pattern: str, key: str) -> list[Path]:
         """As `path`, or all the files that a name with `*` matches."""
-        return matching(self.folder, pattern) or [self.path(pattern, key)]
+        self.named += (matches := matching(self.folder, pattern))
+        return matches or [self.path(pattern, key)]
 
     def open(self, spec: FileSpec, key: str) -> list[LayerFile]:
         """The files of a layer. A name may hold `*`, to take all tiles of a folder."""

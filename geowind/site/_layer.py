@@ -25,7 +25,7 @@ from geowind.site._schema import GriddedSpec
 
 VECTOR_CELL = 25.0  # m, for lines and polygons unless the layer sets a cell
 _COARSEST_TRACED, _FEW_CORNERS = 100.0, 40
-_MAX_SIDE = 3000  # cells along a side of a site's working grid, unless the layer sets a cell
+MAX_SIDE = 3000  # cells along a side of a site's working grid, unless the layer sets a cell
 _WHOLE_WORLD = Bounds(-1e8, -1e8, 1e8, 1e8)
 # What writers use for no data without saying so.
 _SENTINELS = (-32768, -32767, -9999, -999, 9999, 32767, 65535)
@@ -110,7 +110,7 @@ class Layer:
         if self.cell:
             return Grid.covering(bounds, self.cell, corner)
         if finest:
-            finest = max(finest, bounds.longest_side / _MAX_SIDE)
+            finest = max(finest, bounds.longest_side / MAX_SIDE)
         cell /= max(math.ceil(cell / max(coarsest, 2 * finest) - 1e-6), 1)
         return Grid.covering(bounds, cell * max(math.ceil(finest / cell - 1e-6), 1), corner)
 
@@ -120,10 +120,13 @@ class Layer:
             raise InputError(f"{self.name or self.key} has no bounded extent. Cut it to the site.")
         return self.grid(self.extent)
 
+    def touches(self, bounds: Bounds) -> bool:
+        return self.extent is None or self.extent.overlap(bounds) is not None
+
     def within(self, wanted: Bounds) -> Bounds:
         """The part of `wanted` for which there are values."""
         found = wanted if self.endless or self.extent is None else self.extent.overlap(wanted)
-        if found is None or (self.extent and not self.extent.overlap(wanted)):
+        if found is None or not self.touches(wanted):
             gap = self.extent.distance(*wanted.centre) / 1000 if self.extent else 0
             raise InputError(
                 f"{self.key}: {self.name} lies {gap:,.0f} km from the site. Check the crs of the "

@@ -19,6 +19,7 @@ from geowind.io._lookups import (
     read_land_cover,
     read_roughness_classes,
 )
+from geowind.io._paths import locate
 from geowind.io._rasters import RasterFile
 from geowind.io._vectors import Features
 from geowind.layers._change_lines import ChangeLines
@@ -49,7 +50,7 @@ def roughness_layer(inputs: Inputs, specs: Sequence[RoughnessSpec]) -> Layer:
     fill, cell = scalar_settings(specs)
     for spec in specs:
         files = inputs.open(spec, _KEY)
-        table = read_land_cover(spec.table, inputs.folder, inputs.notation) if spec.table else None
+        table = _table(inputs, spec.table) if spec.table else None
         for tiles in tile_groups(files):
             parts.append(_raster(inputs, tiles, spec, table, backed=fill is not None))
         for file in files:
@@ -59,6 +60,12 @@ def roughness_layer(inputs: Inputs, specs: Sequence[RoughnessSpec]) -> Layer:
                 parts.append(_polygons(inputs, file, spec, table, backed=fill is not None))
     log_fill = None if fill is None else float(_log_lengths(np.array(fill), _KEY))
     return Layer(_KEY, inputs, parts, log_fill, cell, closes_holes=fill is None, finish=_lengths)
+
+
+def _table(inputs: Inputs, name: str) -> LookUp:
+    if (own := locate(inputs.folder, name)).is_file():
+        inputs.named.append(own)
+    return read_land_cover(name, inputs.folder, inputs.notation)
 
 
 def _lengths(logarithms: Array) -> Array:

@@ -240,6 +240,7 @@ class WindSection(SeriesSpec):
 class ResourceSection(Section):
     heights: Annotated[list[Height], one_or_more(float)] = []
     resolution: Positive | None = None
+    tile: Annotated[float, Field(ge=1000)] | None = None
     bounds: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
     turbine: str | None = None
     rotor_diameter: Positive | None = None

@@ -17,7 +17,7 @@ from geowind.io._limits import MAX_VALUES, require_at_most
 from geowind.io._notation import Notation
 from geowind.io._paths import locate
 from geowind.layers._frame import Frame, parse_crs
-from geowind.layers._grid import Bounds, Grid
+from geowind.layers._grid import MAX_CELLS, Bounds, Grid
 from geowind.resource._grid import ResourceGrid
 from geowind.site._audit import Audit, listing
 from geowind.site._frame import choose_frame
@@ -25,16 +25,19 @@ from geowind.site._ground import Ground, GroundLayers, require_above_forest, req
 from geowind.site._inputs import Inputs
 from geowind.site._losses import Calculator, read_calculators
 from geowind.site._objects import Points, read_area, read_points
+from geowind.site._region import for_tiles, tile_nodes
 from geowind.site._rules import read_rules, require_series
 from geowind.site._schema import LayersSection, Settings
 from geowind.site._settings import read_settings
 from geowind.site._turbines import Layout, check_spacing, read_layout, read_type
 from geowind.site._wind import Wind, joined_resource, place_wind, read_wind, require_frame
 
-MAX_NODES = 4_000_000  # of a result grid
+MAX_NODES = 4_000_000  # of a result grid in one piece
 _DEFAULT_RESOLUTION = 50.0  # m
 _DEFAULT_SIDE = 400  # nodes; a larger area gets a coarser default resolution
 _AROUND_TURBINES, _AROUND_MASTS = 1000.0, 5000.0  # m of map where no area is given
+_STEP = 1000.0  # m
+_COARSER = "Raise resource.resolution, or choose a smaller area."
 _WHOLE_MAP = 80_000.0  # m; a map up to this size is the area, if nothing else is
 _ONE_SITE = 150_000.0  # m; objects farther than this from the others are misplaced
 
@@ -45,6 +48,9 @@ class Site:
 
     The wind comes from `winds` or from `resource`, never both. `flow` is an outside model's
     result, which takes the place of the built-in model.
+
+    A large map has tiles of `tile` nodes a side. Then `ground` lies only around the objects, and
+    `overview` is all of it on coarse cells; otherwise they are the same. `files` are the inputs.
     """
 
     name: str
@@ -53,7 +59,10 @@ class Site:
     audit: Audit
     layers: GroundLayers
     ground: Ground
+    overview: Ground
     grid: Grid
+    tile: int
+    files: list[Path]
     area: shapely.Geometry | None
     exclusions: shapely.Geometry | None
     winds: list[Wind]
@@ -90,9 +99,16 @@ def site_inputs(settings: Settings, folder: Path, audit: Audit) -> Inputs:
 
 
 def load_site(
-    path: Path, also: tuple[float, float] | None = None, audit: Audit | None = None
+    path: Path,
+    also: tuple[float, float] | None = None,
+    audit: Audit | None = None,
+    *,
+    whole: bool = False,
 ) -> Site:
-    """Read and check all inputs. The layers are read around the point `also` too."""
+    """Read and check all inputs. The layers are read around the point `also` too.
+
+    With `whole`, they are read under all of the result grid, however large.
+    """
     path = site_file(path)
     settings, folder = read_settings(path, Settings), path.parent
     inputs = site_inputs(settings, folder, audit or Audit())
@@ -144,8 +160,14 @@ def load_site(
     area, exclusions = _areas(inputs, settings.layers, layers, layout)
     given = next((bounds for _, bounds in grids), None)
     grid = _result_grid(inputs, settings, layers, area, layout, masts, given)
-    focus = reduce(Bounds.union, [points.bounds for points in objects], grid.bounds)
-    ground = layers.read(focus)
+    tile = 0 if whole or given else tile_nodes(settings, grid)
+    _check_size(settings, grid.part(slice(0, tile), slice(0, tile)) if tile else grid)
+    centre = Points.at("", ["the centre"], np.array(grid.bounds.centre), frame.crs, frame)
+    if tile:
+        layers, overview = for_tiles(layers, grid, tile)
+        ground = layers.read(Points.joined("", objects or [centre], frame).bounds, record=False)
+    else:
+        ground = overview = layers.read(_focus(grid, objects))
     for points in objects:
         require_data(ground.terrain, points)
     if winds and flow is None:
@@ -154,7 +176,6 @@ def load_site(
                 require_above_forest(ground.terrain, wind.place, np.array([wind.height]))
         if layout:
             require_above_forest(ground.terrain, layout.points, layout.hub_height)
-    centre = Points.at("", ["the centre"], np.array(grid.bounds.centre), frame.crs, frame)
     layers.check_reach(ground, Points.joined("", objects or [centre], frame))
 
     turbine, answer = None, settings.farm and settings.farm.wake.result
@@ -167,7 +188,10 @@ def load_site(
         audit=inputs.audit,
         layers=layers,
         ground=ground,
+        overview=overview,
         grid=grid,
+        tile=tile,
+        files=inputs.named,
         area=area,
         exclusions=exclusions,
         winds=winds,
@@ -181,6 +205,17 @@ def load_site(
         map_turbine=turbine
         or (layout.types[int(layout.counted.argmax())] if layout and layout.types else None),
     )
+
+
+def _in_steps(bounds: Bounds) -> Bounds:
+    """Out to whole kilometres, so that a turbine can move and the map stay as it is."""
+    return Grid.covering(bounds, _STEP).bounds
+
+
+def _focus(grid: Grid, objects: list[Points]) -> Bounds:
+    """The grid, and any objects outside it."""
+    outside = [p.bounds for p in objects if grid.bounds.distance(p.x, p.y).any()]
+    return reduce(Bounds.union, [_in_steps(each.grown(1)) for each in outside], grid.bounds)
 
 
 def _check_names(winds: list[Wind]) -> None:
@@ -254,7 +289,7 @@ def _result_grid(
         bounds = Bounds(*area.bounds)
     else:
         if layout:
-            bounds = layout.points.bounds.grown(_AROUND_TURBINES)
+            bounds = _in_steps(layout.points.bounds.grown(_AROUND_TURBINES))
         elif given:
             bounds = given
         elif extent and extent.longest_side <= _WHOLE_MAP:
@@ -271,13 +306,16 @@ def _result_grid(
         bounds.longest_side / _DEFAULT_SIDE / _DEFAULT_RESOLUTION
     )
     resolution = (section and section.resolution) or automatic
-    nodes = math.prod(max((b - a) / resolution, 1) for a, b in (bounds[::2], bounds[1::2]))
-    if nodes > MAX_NODES:
-        raise InputError(
-            f"At {resolution:g} m the result grid would have {nodes:,.0f} nodes, and the limit is "
-            f"{MAX_NODES:,}. Raise resource.resolution, or choose a smaller area."
-        )
+    nodes = math.prod((b - a) / resolution + 2 for a, b in (bounds[::2], bounds[1::2]))
+    require_at_most(f"At {resolution:g} m the result grid", nodes, MAX_CELLS, "nodes", _COARSER)
+    return Grid.of_nodes(bounds, resolution)
+
+
+def _check_size(settings: Settings, grid: Grid) -> None:
+    """Of a map in one piece, or of a tile."""
+    nodes, section = max(grid.rows - 1, 1) * max(grid.cols - 1, 1), settings.resource
+    name = f"At {grid.cell:g} m the result grid, in one piece,"
+    require_at_most(name, nodes, MAX_NODES, "nodes", _COARSER)
     values = 3 * nodes * len(section.heights if section else []) * (settings.flow.sectors or 12)
     cure = "Ask for fewer heights or sectors, or raise resource.resolution."
     require_at_most("The resource map", values, MAX_VALUES, "values", cure)
-    return Grid.of_nodes(bounds, resolution)

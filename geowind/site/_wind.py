@@ -14,7 +14,6 @@ from geowind.flow._model import Terrain
 from geowind.io._atlases import read_atlas
 from geowind.io._climates import read_owc, read_tab, read_weibull_table
 from geowind.io._notation import Notation
-from geowind.io._paths import locate
 from geowind.io._resources import is_resource, read_resource
 from geowind.io._series import is_series
 from geowind.io._table import TABLE_SUFFIXES
@@ -82,10 +81,9 @@ def read_wind(
     inputs: Inputs, settings: WindSection, sectors: int = 12, key: str = "wind"
 ) -> WindFile:
     """Any kind of wind file. A series gets a climate of so many `sectors`."""
-    path = locate(inputs.folder, settings.path)
-    path = (
-        path if path.is_dir() and is_resource(path) else series_paths(inputs, settings.path, key)[0]
-    )
+    path = inputs.paths(settings.path, key)[0]
+    if not (path.is_dir() and is_resource(path)):
+        path = series_paths(inputs, settings.path, key)[0]
     if not path.is_dir() and is_series(path):
         record = read_record(inputs, settings)
         station, series = record.station, record.series
@@ -147,10 +145,12 @@ def _read_statistics(inputs: Inputs, path: Path, key: str, notation: Notation) -
 def place_wind(inputs: Inputs, settings: WindSection, file: WindFile, *, flat: bool) -> Wind:
     """Give a mast or an atlas its place. On `flat`, uniform ground a mast needs none."""
     name = settings.name or file.path.stem
-    turn = inputs.frame.convergence if settings.north == "true" else 0.0
+    place, frame = _place(inputs, settings, file, name), inputs.frame
+    if place and isinstance(file.wind, WindClimate):  # a vane has the north of its own place
+        frame = frame.at(place.x[0], place.y[0])
+    turn = frame.convergence if settings.north == "true" else 0.0
     done = f"true north, and are turned by {turn:+.2f} degrees" if turn else "grid north"
     inputs.audit.note(f"{name}: directions are taken to be from {done}.")
-    place = _place(inputs, settings, file, name)
     if isinstance(file.wind, WindAtlas):
         return Wind(name, settings, file.wind.turned(turn), place)
     if settings.energy_level_pct is not None or settings.rix_pct is not None:
@@ -182,7 +182,7 @@ def _own_ground(
     if place is None:
         raise InputError(f"wind {name}: its own terrain needs its position. Set lon and lat.")
     audit = Audit(inputs.audit.warnings, inputs.audit.notes)
-    own = Inputs(inputs.folder, inputs.default_crs, audit, inputs.notation)
+    own = Inputs(inputs.folder, inputs.default_crs, audit, inputs.notation, inputs.named)
     own.frame = inputs.frame
     specs = LayersSection(elevation=mesoscale.elevation, roughness=mesoscale.roughness)
     layers = GroundLayers.open(own, Settings(layers=specs))

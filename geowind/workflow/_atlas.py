@@ -31,6 +31,7 @@ def atlas(
     path, warnings = checked_output(output, ATLAS_SUFFIXES, source), []
     if is_site(Path(source)):
         site = load_site(Path(source))
+        checked_output(output, ATLAS_SUFFIXES, *site.files)
         names = [each.name for each in site.winds]
         if not names or (wind not in names and (wind is not None or len(names) > 1)):
             raise InputError(

@@ -33,7 +33,7 @@ def farm_summary(
         plant = replace(plant, outside=read_wake_result(site.wake_result, request_of(site, made)))
         model = f"an outside model's result, {site.wake_result.name}"
         site.audit.warn(UNVERIFIED)
-    sums, totals = tally(plant, made.cases, counted, new)
+    sums, totals = products.cache.step("farm", tally, plant, made.cases, counted, new)
     to_mwh = site.settings.site.hours_per_year / 1000
     own = sums.power[:, :, counted].sum(axis=(1, 2)) * to_mwh
     gross, waked, net = own[[0, 1, -1]]
@@ -71,7 +71,8 @@ def farm_summary(
         products.farm_tables |= series_tables(made.steps, totals, settings.timezone, to_mwh)
         summary |= {"steps": made.cases.count}
     if plant.wakes and settings.wake.maps and len(rows) > 1:
-        products.layers += wake_layers(made, settings.wake)
+        given = made.plant, made.hubs.climate, float(made.turbulence.mean()), settings.wake
+        products.layers += products.cache.step("wake maps", wake_layers, *given)
     return replace(made, plant=plant), summary
 
 

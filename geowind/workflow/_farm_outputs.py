@@ -8,13 +8,15 @@ import pandas as pd
 
 from geowind._compute import Array
 from geowind.climate._climate import WindClimate
+from geowind.climate._clock import local_time
 from geowind.farm._added_turbulence import WOEHLER
 from geowind.farm._cases import Steps
+from geowind.farm._plant import Plant
 from geowind.farm._tally import POWER_BINS, SPEED_BINS, Tally
 from geowind.farm._wake_map import case_deficit, yearly_deficit
 from geowind.io._times import time_zone
 from geowind.layers._grid import Bounds, Grid
-from geowind.layers._result import ResultLayer
+from geowind.layers._result import FARM, ResultLayer
 from geowind.site._farm_schema import WakeSection
 from geowind.workflow._plant import SitePlant
 
@@ -72,7 +74,7 @@ def series_tables(
     steps: Steps, totals: Array, zone: str | None, to_mwh: float
 ) -> dict[str, pd.DataFrame]:
     """Months and hours are parts of the AEP. A year has its mean power, times a year's hours."""
-    local = steps.time.tz_localize("UTC").tz_convert(time_zone(zone or "UTC"))
+    local = local_time(steps.time, time_zone(zone or "UTC"))
     power = pd.DataFrame(totals.T, columns=["gross", "waked", "net"])
     energy = power.mul(steps.share * to_mwh, axis=0).add_suffix("_mwh")
     month, hour, year = (
@@ -97,12 +99,14 @@ def series_tables(
     }
 
 
-def wake_layers(made: SitePlant, settings: WakeSection) -> list[ResultLayer]:
+def wake_layers(
+    plant: Plant, hubs: WindClimate, turbulence: float, settings: WakeSection
+) -> list[ResultLayer]:
     """At the mean hub height, in the turbines' mean climate."""
-    farm, own = made.plant.farm, made.hubs.climate
-    climate = WindClimate.of((values.mean(axis=1) for values in own.arrays), own.offset)
+    farm = plant.farm
+    climate = WindClimate.of((values.mean(axis=1) for values in hubs.arrays), hubs.offset)
     bounds = Bounds.around(farm.x, farm.y).grown(_AROUND * 2 * farm.radius.max())
-    height, turbulence = round(farm.hub_height.mean()), float(made.turbulence.mean())
+    height = round(farm.hub_height.mean())
     direction, speed = settings.map_direction, np.array([settings.map_speed])
     if direction is None:
         direction = float(climate.directions[np.argmax(climate.frequency * climate.moments(3))])
@@ -114,11 +118,11 @@ def wake_layers(made: SitePlant, settings: WakeSection) -> list[ResultLayer]:
 
     def layer(name: str, title: str, grid: Grid, deficit: Array, note: str) -> ResultLayer:
         raster = grid.raster(100 * deficit.reshape(grid.shape))
-        return ResultLayer(name, title, "%", "wake", "Wakes", raster, f"{note}, at {height} m")
+        return ResultLayer(name, title, "%", "wake", FARM, raster, f"{note}, at {height} m")
 
     (fine, many), (coarse, few) = nodes(_CASE_NODES), nodes(_YEAR_NODES)
-    case = case_deficit(made.plant, many, turbulence, direction, speed)
-    year = yearly_deficit(made.plant, few, turbulence, climate)
+    case = case_deficit(plant, many, turbulence, direction, speed)
+    year = yearly_deficit(plant, few, turbulence, climate)
     return [
         layer("wake_year", "Wake deficit, whole year", coarse, year, "of the mean speed"),
         layer(

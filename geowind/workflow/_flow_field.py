@@ -38,7 +38,7 @@ from geowind.workflow._files import (
 )
 from geowind.workflow._flow_request import site_request
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._resource import resource_heights
+from geowind.workflow._wind import resource_heights
 
 MAX_VALUES = 300_000_000  # nodes times directions times heights; about 15 GB of working memory
 
@@ -78,7 +78,7 @@ def flow_field(
         if suffix(source) == ".flowrequest":
             request = read_request(source)
         else:
-            site = load_site(source, at)
+            site = load_site(source, at, whole=True)
             request, audit = site_request(site, site.grid, resource_heights(site)), site.audit
         terrain, grid, frame_crs = request.terrain, request.grid, request.crs
         levels, winds = heights or request.heights, directions or request.directions

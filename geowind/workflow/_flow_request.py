@@ -25,8 +25,7 @@ from geowind.workflow._files import (
     given,
 )
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._resource import resource_heights
-from geowind.workflow._wind import flow_directions
+from geowind.workflow._wind import flow_directions, resource_heights
 
 _RESOLUTION, _MAX_SIDE = 25.0, 500  # the default in metres, and the nodes up to which it holds
 
@@ -54,7 +53,7 @@ def flow_request(
         raise InputError(
             "Give a buffer of 0 to 5000 m, 8 to 360 directions, and a positive density."
         )
-    loaded = load_site(Path(site))
+    loaded = load_site(Path(site), whole=True)
     masts = [mast.place for mast in loaded.masts if mast.place]
     objects = [*masts, *([loaded.layout.points] if loaded.layout else [])]
     shapes = [loaded.area or shapely.box(*Bounds.around(loaded.grid.x, loaded.grid.y))]

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from geowind._compute import in_threads
+from geowind.io._mosaic import Mosaic
 from geowind.io._rasters import write_raster
 from geowind.io._vectors import shapes_table, write_vectors
 from geowind.layers._grid import Grid
@@ -18,7 +19,7 @@ from geowind.report._qgis import raster_style, style_table, vector_styles
 _LINE_WIDTH = 0.5  # m to each side of an obstacle that is drawn as a line
 
 
-def write_layers(page: MapPage, folder: Path) -> None:
+def write_layers(page: MapPage, folder: Path, mosaic: Mosaic | None) -> None:
     """A GeoTIFF and a style for each layer. Sectors are the bands of one file."""
     files: dict[str, list[ResultLayer]] = defaultdict(list)
     for layer in page.layers:
@@ -27,10 +28,14 @@ def write_layers(page: MapPage, folder: Path) -> None:
 
     def write(bands: list[ResultLayer]) -> None:
         first, names = bands[0], [band.description for band in bands]
-        values = np.stack([band.raster.values for band in bands])
-        raster = Grid.of(first.raster).by_direction(values, range(len(bands)))
-        write_raster(raster, page.frame.crs, folder / f"{first.key}.tif", first.unit, names)
-        (folder / f"{first.key}.qml").write_text(raster_style(scales[first], first.unit), "utf-8")
+        path = folder / f"{first.key}.tif"
+        if mosaic and first.thinned:
+            mosaic.write(bands, page.frame.crs, path)
+        else:
+            values = np.stack([band.raster.values for band in bands])
+            raster = Grid.of(first.raster).by_direction(values, range(len(bands)))
+            write_raster(raster, page.frame.crs, path, first.unit, names)
+        path.with_suffix(".qml").write_text(raster_style(scales[first], first.unit), "utf-8")
 
     in_threads(write, files.values())
 

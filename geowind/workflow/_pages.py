@@ -17,7 +17,7 @@ from geowind.workflow._report import Report
 
 
 def map_page(site: Site, summary: Report, layers: Sequence[ResultLayer]) -> MapPage:
-    elevation = site.ground.terrain.elevation
+    elevation = site.overview.terrain.elevation
     filled = {layer.key for layer in layers if not np.isnan(layer.raster.values).all()}
     return MapPage(
         site.name,

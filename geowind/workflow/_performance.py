@@ -53,8 +53,8 @@ def performance(
     is left out. `output` is an HTML page, and `layer` the goodness as a map page or a GeoTIFF.
     Returns `goodness_pct`, `turbines`, `months`, and a `calibration` that would close the gap.
     """
-    page, mapped = checked_output(output, [".html"]), checked_output(layer, [".html", ".tif"])
-    loaded = load_site(Path(site))
+    page, loaded = checked_output(output, [".html"]), load_site(Path(site))
+    mapped = checked_output(layer, [".html", ".tif"], *loaded.files)
     farm, audit = loaded.settings.farm, loaded.audit
     if not (farm and loaded.winds and all(w.record for w in loaded.winds)) or farm.wake.result:
         raise InputError(f"{site} needs a [farm] with its own wakes, and series as every [[wind]].")

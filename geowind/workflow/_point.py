@@ -30,11 +30,11 @@ from geowind.site._turbines import read_type
 from geowind.site._wind import WindFile, read_wind_file
 from geowind.workflow._files import Point, as_number, given, is_site
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._resource import resource_heights
 from geowind.workflow._wind import (
     SiteWind,
     flow_directions,
     ground_elevation,
+    resource_heights,
     site_air_density,
     site_rix,
 )

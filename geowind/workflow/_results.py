@@ -10,7 +10,9 @@ import pandas as pd
 from geowind._compute import in_threads
 from geowind.flow._atlas import WindAtlas
 from geowind.io._atlases import write_atlas
+from geowind.io._cache import Cache
 from geowind.io._container import NOT_VERIFIED
+from geowind.io._mosaic import Mosaic
 from geowind.io._output import write_csv, write_table, writing_folder
 from geowind.io._resources import write_resource
 from geowind.io._workbook import write_workbook
@@ -18,16 +20,21 @@ from geowind.layers._result import ResultLayer
 from geowind.report._sheets import assessment_sheets
 from geowind.resource._grid import ResourceGrid
 from geowind.site._site import Site
+from geowind.workflow._area import area_nodes
 from geowind.workflow._gis import write_geopackage, write_layers
 from geowind.workflow._pages import document, map_page
 from geowind.workflow._report import Report
-from geowind.workflow._resource import area_nodes
 
 
 @dataclass
 class Products:
-    """What the steps leave to be written, besides the summary."""
+    """What the steps leave to be written, besides the summary.
 
+    `mosaic` has the whole of those layers that are thinned. `cache` is for the steps to use.
+    """
+
+    cache: Cache = field(default_factory=Cache)
+    mosaic: Mosaic | None = None
     layers: list[ResultLayer] = field(default_factory=list)
     resource: ResourceGrid | None = None
     farm_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -41,7 +48,7 @@ def write_results(site: Site, summary: Report, products: Products, out: Path) ->
     with writing_folder(out) as folder:
         for name in ("layers", "resource", "atlas", "farm"):
             (folder / name).mkdir()
-        write_layers(page, folder / "layers")
+        write_layers(page, folder / "layers", products.mosaic)
         write_geopackage(page, folder)
         if products.resource is not None:
             _write_resource(site, products.resource, folder / "resource")

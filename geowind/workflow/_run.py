@@ -1,7 +1,7 @@
 """A site's steps, in order."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,26 +10,20 @@ import xarray as xr
 
 from geowind import __version__
 from geowind._paths import shipped
-from geowind.io._checksums import checksums
-from geowind.layers._result import FARM
+from geowind.io._cache import Cache
+from geowind.io._checksums import checksums, described
 from geowind.resource._comparisons import comparisons
 from geowind.site._objects import Points
 from geowind.site._schema import TrixSection
 from geowind.site._site import Site, load_site, site_file
-from geowind.terrain._rix import overall_rix
 from geowind.workflow._crosscheck import cross_predictions
 from geowind.workflow._farm import farm_summary
+from geowind.workflow._maps import site_maps
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._resource import area_nodes, build_resource, map_layers
 from geowind.workflow._results import Products, write_results
 from geowind.workflow._site_budget import site_assessment
-from geowind.workflow._terrain import (
-    displacement_layers,
-    input_layers,
-    rix_layers,
-    rix_on_grid,
-    terrain_summary,
-)
+from geowind.workflow._terrain import input_layers, terrain_summary
+from geowind.workflow._tiles import Tiles
 from geowind.workflow._trix import References
 from geowind.workflow._wind import SiteWind
 
@@ -39,10 +33,14 @@ Progress = Callable[[str, float], None]
 
 @dataclass(frozen=True)
 class Results:
-    """What a run gave: `summary` is the content of `summary.json`, in `folder`."""
+    """What a run gave: `summary` is the content of `summary.json`, in `folder`.
+
+    `reused` names the steps that an earlier run had done with the same inputs.
+    """
 
     summary: Report
     folder: Path
+    reused: tuple[str, ...] = ()
 
     @property
     def map(self) -> Path:
@@ -54,21 +52,28 @@ class Results:
 
 
 def run(
-    site: PathLike, *, out: PathLike | None = None, progress: Progress | None = None
+    site: PathLike,
+    *,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
 ) -> Results:
     """Run every step that a site has inputs for, and write the results.
 
     `site` is a `site.toml` or its folder. `out` is by default `results` beside it.
     `progress` is called before each step with its name and the share of the run that is done.
-    Nothing in `out` changes unless the whole run succeeds.
+    The tiles of a large map go to the Dask `scheduler`: an address, or "local". Without
+    `cache`, nothing of an earlier run is used. No result in `out` changes unless all succeed.
     """
-    tell = progress or (lambda step, done: None)
-    folder = Path(out) if out is not None else site_file(Path(site)).parent / "results"
+    tell, path = progress or (lambda step, done: None), site_file(Path(site))
+    folder = Path(out) if out is not None else path.parent / "results"
     tell("Reading the layers", 0.0)
-    loaded = load_site(Path(site))
-    products = Products()
+    loaded = load_site(path)
+    products = Products(Cache.of_user() if cache else Cache())
     summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "geowind": __version__}
     summary["site"] = site_summary(loaded)
+    inputs = checksums([path, *loaded.files, *filter(None, [loaded.wake_result])])
     tell("Taking the wind up from the masts", 0.15)
     wind = SiteWind(loaded) if loaded.winds or loaded.resource else None
     if wind and loaded.winds:
@@ -79,17 +84,18 @@ def run(
     elif loaded.layout:
         loaded.audit.warn("There is no [[wind]], so the farm's energy is not calculated.")
     tell("Terrain and resource maps", 0.4)
-    wake_maps, products.layers = products.layers, []
-    summary |= _maps(loaded, wind, products)
-    products.layers += [replace(layer, group=FARM) for layer in wake_maps]
+    tiles = Tiles(
+        folder / ".tiles", scheduler, inputs, lambda text, share: tell(text, 0.4 + 0.4 * share)
+    )
+    summary |= site_maps(loaded, wind, products, tiles)
     summary |= _terrain(loaded, products)
-    products.layers += comparisons(products.layers)
     tell("Writing the results", 0.8)
-    summary["inputs"] = checksums([site_file(Path(site))], site_file(Path(site)).parent)
+    summary["inputs"] = described(inputs, path.parent)
     summary = report(summary | {"audit": loaded.audit.as_dict(), "warnings": loaded.audit.warnings})
     write_results(loaded, summary, products, folder)
+    tiles.tidy()
     tell("Done", 1.0)
-    return Results(summary, folder)
+    return Results(summary, folder, tuple(products.cache.reused))
 
 
 def demo(*, out: PathLike = "geowind-demo", progress: Progress | None = None) -> Results:
@@ -136,39 +142,9 @@ def _farm(site: Site, wind: SiteWind, products: Products) -> dict[str, Any]:
     return {"farm": farm, "assessment": assessment}
 
 
-def _maps(site: Site, wind: SiteWind | None, products: Products) -> dict[str, Any]:
-    """The layers on the result grid. Uniform ground gets a resource map only if asked."""
-    by_sector = rix_on_grid(site)
-    rix, delta, lift, made = overall_rix(by_sector), None, None, None
-    resource = site.resource
-    if (
-        wind
-        and site.winds
-        and (site.mapped or site.flow or site.settings.resource or not site.layout)
-    ):
-        made = build_resource(site, wind, by_sector)
-        resource = products.resource = made.whole
-        rix, delta = made.prediction.rix, made.prediction.delta_rix
-        lift = None if site.flow else made.field["displacement"]
-    summary = {}
-    if resource is not None:
-        if resource.grid is not None:
-            inside = resource.masked(area_nodes(site, resource.grid))
-            resource = resource if np.isnan(inside.climate.weibull_a).all() else inside
-            products.layers += map_layers(site, resource, made)
-        summary["resource"] = {
-            "heights": resource.heights,
-            "mean_speed": resource.mean_speeds(),
-            "sectors": resource.sectors,
-            "resolution_m": resource.grid and resource.grid.cell,
-        }
-    products.layers += displacement_layers(site, lift)
-    products.layers += rix_layers(site, by_sector, rix, delta, area_nodes(site, site.grid))
-    return summary
-
-
 def _terrain(site: Site, products: Products) -> dict[str, Any]:
-    products.layers += input_layers(site)
+    layers = input_layers(site)
+    products.layers += layers + comparisons(layers)
     if not site.mapped:
         return {}
     groups = {
@@ -179,8 +155,8 @@ def _terrain(site: Site, products: Products) -> dict[str, Any]:
     summary = {"terrain": terrain_summary(site, groups)}
     elevation, sources = site.ground.terrain.elevation, groups["mast"] + groups["reference"]
     if isinstance(elevation, xr.DataArray) and sources:
-        references = References(elevation, Points.joined("", sources, site.frame))
-        products.layers += references.layers(site.grid)
+        references = References(elevation, Points.joined("", sources, site.frame), products.cache)
+        products.layers += [] if site.tile else references.layers(site.grid)
         if site.layout:
             # T-RIX is a German guideline: its findings are warnings only where it is asked for.
             audit = site.audit if site.settings.trix else site.audit.as_notes()

@@ -31,7 +31,8 @@ def scale(
     `output` is a CSV of `time,speed,direction,speed_std`; for turbines, each one's name
     stands before its columns. Returns `points`, with each one's mean speed.
     """
-    path, loaded = checked_output(output, [".csv"]), load_site(Path(site), at)
+    loaded = load_site(Path(site), at)
+    path = checked_output(output, [".csv"], *loaded.files)
     if not loaded.winds or not all(wind.record for wind in loaded.winds):
         raise InputError(f"Every [[wind]] of {site} must be a time series to be scaled.")
     if at is not None and height is not None and 0 < height <= 1000:

@@ -1,4 +1,4 @@
-"""The terrain step: the input layers, displacement heights and RIX as maps and at objects."""
+"""The terrain step: the input layers, and displacement heights and RIX at objects."""
 
 import math
 from typing import Any
@@ -6,24 +6,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from geowind._compute import Array
 from geowind.climate._climate import sector_centres
-from geowind.flow._validity import STEEP_RIX, TOO_STEEP
 from geowind.layers._grid import Grid, sample, sample_cells
-from geowind.layers._result import INPUTS, TERRAIN, ResultLayer
+from geowind.layers._result import INPUTS, ResultLayer
 from geowind.site._objects import Points
 from geowind.site._site import Site
-from geowind.terrain._rix import overall_rix, rix_grid
-from geowind.workflow._wind import ground_elevation, rix_settings, sector_count, site_rix
+from geowind.terrain._rix import overall_rix
+from geowind.workflow._wind import ground_elevation, sector_count, site_rix
 
 _AROUND_RESULTS = 7000.0  # m of the input layers that are shown and exported
 _MAX_SIDE = 1500
-_NOTICED_SHARE = 0.05  # of a map's area that is too steep
 
 
 def input_layers(site: Site) -> list[ResultLayer]:
     """The layers as the models got them, all on one grid."""
-    ground = site.ground
+    ground = site.overview
     elevation, roughness = ground.terrain.elevation, ground.terrain.roughness
     maps = [r for r in (elevation, ground.trees, roughness) if isinstance(r, xr.DataArray)]
     if not maps:
@@ -59,52 +56,6 @@ def input_layers(site: Site) -> list[ResultLayer]:
                 ResultLayer(name, title, "m", ramp, INPUTS, grid.raster(read(raster, x, y)))
             )
     return layers
-
-
-def rix_on_grid(site: Site) -> Array:
-    """RIX by (sector, y, x) on the result grid."""
-    elevation, grid, sectors = site.ground.terrain.elevation, site.grid, sector_count(site)
-    if not isinstance(elevation, xr.DataArray):
-        return np.zeros((sectors, *grid.shape))
-    bounds = grid.bounds.grown(Grid.of(elevation).cell)
-    by_sector = rix_grid(elevation, rix_settings(site), sectors, bounds)
-    return sample(by_sector, *grid.nodes()).reshape(sectors, *grid.shape)
-
-
-def rix_layers(
-    site: Site, by_sector: Array, rix: Array, delta: Array | None, inside: Array
-) -> list[ResultLayer]:
-    """`rix` and `delta` are over all sectors. `inside` marks the nodes of the WTG area."""
-    elevation = site.ground.terrain.elevation
-    if not isinstance(elevation, xr.DataArray):
-        return []
-    note = rix_settings(site).describe(Grid.of(elevation).cell)
-    known = rix[inside & ~np.isnan(rix)]
-    if known.size and (known >= STEEP_RIX).mean() >= _NOTICED_SHARE and site.flow is None:
-        share = f"{100 * (known >= STEEP_RIX).mean():.0f} % of the mapped area"
-        site.audit.warn(f"{share} (RIX up to {100 * known.max():.1f} %; {note}): {TOO_STEEP}")
-    whole = ResultLayer("rix", "RIX", "%", "ruggedness", TERRAIN, site.grid.raster(100 * rix), note)
-    layers = [whole, *whole.by_sector(100 * by_sector, sector_centres(len(by_sector)), note)]
-    if delta is not None:
-        raster = site.grid.raster(100 * delta)
-        layers.append(
-            ResultLayer("delta_rix", "Delta RIX", "%", "difference", TERRAIN, raster, note)
-        )
-    return layers
-
-
-def displacement_layers(site: Site, by_direction: Array | None = None) -> list[ResultLayer]:
-    """From `by_direction`, if the flow model has worked it out."""
-    forest, grid = site.ground.terrain.forest, site.grid
-    if forest is None or not site.settings.displacement.enabled:
-        return []
-    if by_direction is None:
-        bounds = grid.bounds.grown(Grid.of(forest.height).cell)
-        raster = forest.displacement_grid(sector_centres(12), 30.0, bounds)
-        by_direction = sample(raster, *grid.nodes()).reshape(-1, *grid.shape)
-    raster, note = grid.raster(by_direction.mean(axis=0)), "mean over all directions"
-    mean = ResultLayer("displacement", "Displacement height", "m", "forest", TERRAIN, raster, note)
-    return [mean, *mean.by_sector(by_direction, sector_centres(len(by_direction)))]
 
 
 def terrain_summary(site: Site, groups: dict[str, list[Points]]) -> dict[str, Any]:

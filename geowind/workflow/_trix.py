@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from geowind._compute import Array
+from geowind.io._cache import Cache
 from geowind.layers._grid import Grid, sample
 from geowind.layers._result import TERRAIN, ResultLayer
 from geowind.site._audit import Audit, listing
@@ -30,8 +31,8 @@ _MOST_LAYERS = 8
 class References:
     """Masts and existing turbines, with the ground at each."""
 
-    def __init__(self, elevation: xr.DataArray, points: Points) -> None:
-        self._elevation = elevation
+    def __init__(self, elevation: xr.DataArray, points: Points, cache: Cache | None = None) -> None:
+        self._elevation, self._cache = elevation, cache or Cache()
         self.names, self._x, self._y = points.names, points.x, points.y
         self._rix = guideline_rix(elevation, self._x, self._y)
 
@@ -77,7 +78,7 @@ class References:
 
     def maps(self, grid: Grid) -> tuple[Array, Array]:
         """T-RIX, and the zone of `ZONES`, by (reference, node)."""
-        rix = guideline_rix_on(self._elevation, grid)
+        rix = self._cache.step("T-RIX map", guideline_rix_on, self._elevation, grid)
         transfer, distance, _ = self._against(*grid.nodes(), rix)
         return transfer.trix, np.where(np.isnan(transfer.trix), np.nan, transfer.verdict(distance))
 

@@ -25,6 +25,7 @@ from geowind.site._site import Site
 from geowind.site._wind import Wind
 from geowind.terrain._rix import RixSettings, overall_rix, rix_at
 
+_DEFAULT_HEIGHT = 100.0  # m
 _FAR_ATLAS = 50_000.0  # m; beyond this a regional wind climate is another one
 _WIDEST_STEP = 1.35  # between two heights of a flow result, as a ratio
 _WIDEST_GAP = 46.0  # degrees between the directions of a flow result
@@ -56,6 +57,16 @@ def flow_directions(site: Site) -> Array:
     return sector_centres(sectors * -(-12 // sectors))
 
 
+def resource_heights(site: Site) -> Array:
+    """Those asked for, else the hub heights, else the masts'."""
+    if site.settings.resource and site.settings.resource.heights:
+        return np.unique(site.settings.resource.heights)
+    heights = np.unique(site.layout.hub_height if site.layout else [m.height for m in site.masts])
+    if heights.size > 4:
+        return heights[[0, -1]]
+    return heights if heights.size else np.array([_DEFAULT_HEIGHT])
+
+
 def rix_settings(site: Site) -> RixSettings:
     return RixSettings(site.settings.rix.radius, site.settings.rix.slope)
 
@@ -68,12 +79,27 @@ def site_rix(site: Site, x: Array, y: Array) -> Array:
     return np.zeros((sector_count(site), x.size))
 
 
+@dataclass(frozen=True)
+class Air:
+    """A `fixed` density [kg/m3], else the mean `temperature` [C] and its altitude, if known."""
+
+    fixed: float | None
+    temperature: tuple[float, float] | None
+
+    @classmethod
+    def of(cls, site: Site) -> "Air":
+        fixed = site.settings.farm.air_density if site.settings.farm else None
+        return cls(fixed, site_temperature(site) if fixed is None else None)
+
+    def density(self, altitude: Array) -> Array:
+        if self.fixed is not None:
+            return np.full(altitude.shape, self.fixed)
+        return air_density_at(altitude, *self.temperature or ())
+
+
 def site_air_density(site: Site, altitude: Array) -> Array:
     """At heights above sea level."""
-    farm = site.settings.farm
-    if farm and farm.air_density is not None:
-        return np.full(altitude.shape, farm.air_density)
-    return air_density_at(altitude, *site_temperature(site) or ())
+    return Air.of(site).density(altitude)
 
 
 def site_temperature(site: Site) -> tuple[float, float] | None:
@@ -108,7 +134,7 @@ class SiteWind:
     def __init__(self, site: Site) -> None:
         self.site = site
         flux = HeatFlux(**site.settings.flow.heat_flux.model_dump())
-        self.layer = BoundaryLayer(site.frame.latitude, flux)
+        self.layer = BoundaryLayer(site.frame.at(*site.grid.bounds.centre).latitude, flux)
         if site.resource is not None:
             return
         self._check_flow_result()
@@ -158,20 +184,24 @@ class SiteWind:
         points.require(~np.isnan(field["speedup"].sum(axis=0)), *problem)
         return field
 
-    def field_on(self, grid: Grid, heights: Array) -> FlowField:
+    def check_map(self, heights: Array) -> None:
+        """Warn of, or refuse, a map at these heights."""
         site = self.site
         self._check_roughness(heights)
         if abs(self.layer.latitude) < LOWEST_LATITUDE and not site.layout:
             site.audit.warn(NEAR_EQUATOR)
         if site.flow is None:
-            return site.ground.terrain.flow_on(grid, heights, flow_directions(site))
+            if heights[-1] > HIGHEST_TESTED:
+                site.audit.warn(
+                    f"The resource map above {HIGHEST_TESTED:g} m is outside the model's range."
+                )
+            return
         low, high = site.flow.heights[[0, -1]]
         if heights[0] < low or heights[-1] > high:
             raise InputError(
                 f"resource.heights reach from {heights[0]:g} to {heights[-1]:g} m, but the flow "
                 f"result only from {low:g} to {high:g} m. Choose heights within it."
             )
-        return site.flow.regridded(grid, heights)
 
     def atlas(self, source: Source) -> WindAtlas:
         """A source as the table that other programs read."""

@@ -41,7 +41,7 @@ def odd_run(tmp_path_factory):
         uncertainties=[{"name": NAME, "group": "wind_data", "speed_pct": 4}],
         cost={
             "currency": "<EUR>",
-"discount_pct": 6,
+            "discount_pct": 6,
             "items": [{"name": NAME, "category": "capital", "amount": 1e6, "per": "mw"}],
         },
     )

@@ -1,11 +1,13 @@
 """Sites whose wind is a synthetic time series: the scaler, and long-term correction in a run."""
 
+import shutil
+
 import numpy as np
 import pytest
 
 import geowind
 from geowind.errors import InputError
-from tests.helpers import MAST, X0, Y0, column, field, hill_site, mentions, square, write_tif
+from tests.helpers import MAST, ROOT, X0, Y0, column, field, hill_site, mentions, square, write_tif
 from tests.series import read, wind, write
 
 YEAR = wind(366).assign(speed_std=1.1)
@@ -115,3 +117,9 @@ def test_a_run_corrects_to_the_long_term(tmp_path):
 def test_wrong_settings(tmp_path, entry, message):
     with pytest.raises(InputError, match=message):
         geowind.scale(site(tmp_path, entry, layers=FLAT), at=(X0, Y0), height=80)
+
+
+def test_scale_never_writes_over_an_input_of_the_site(tmp_path):
+    site = shutil.copytree(ROOT / "sample_sites" / "heath", tmp_path / "heath")
+    with pytest.raises(geowind.OutputError, match="is an input"):
+        geowind.scale(site, output=site / "turbines.csv")

@@ -1,0 +1,83 @@
+"""Results of slow steps, kept on disk under the fingerprint of all that they were made from.
+
+The folder is the user's own and never a site's, so nothing that comes with a site is unpickled.
+"""
+
+import hashlib
+import os
+import pickle
+import re
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
+
+from platformdirs import user_cache_path
+
+from geowind.io._fingerprint import fingerprint
+
+_Result = TypeVar("_Result")
+_MOST_BYTES = 4 * 2**30  # beyond this, the entries that were used longest ago go
+_ENTRY = re.compile(r"[0-9a-f]{32}\.step\w*")
+_DIGEST = 32  # bytes of SHA-256 at an entry's start
+
+
+@dataclass(frozen=True)
+class Cache:
+    """With no `folder` it keeps nothing. `reused` names the steps that it has answered."""
+
+    folder: Path | None = None
+    reused: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_user(cls) -> "Cache":
+        return cls(Path(os.environ.get("GEOWIND_CACHE") or user_cache_path("geowind", False)))
+
+    def step(self, name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
+        """Call a function that depends on its arguments alone, unless its result is kept."""
+        if self.folder is None:
+            return function(*arguments)
+        path = self.folder / f"{fingerprint(function, arguments)}.step"
+        with suppress(Exception), path.open("rb") as file:  # whatever is wrong, it is made anew
+            if file.read(_DIGEST) == _digest(file, path):
+                file.seek(_DIGEST)
+                kept: _Result = pickle.load(file)
+                os.utime(path)
+                self.reused.append(name)
+                return kept
+        result = function(*arguments)
+        with suppress(OSError):  # a full or read-only disk costs only time
+            _keep(result, path)
+        return result
+
+
+def _digest(file: BinaryIO, path: Path) -> bytes:
+    """Of the entry's name and the rest of the file, so that no entry can stand for another."""
+    digest = hashlib.sha256(path.name.encode())
+    while block := file.read(2**20):
+        digest.update(block)
+    return digest.digest()
+
+
+def _keep(result: object, path: Path) -> None:
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    handle, name = tempfile.mkstemp(prefix=path.name, dir=path.parent)
+    try:
+        with os.fdopen(handle, "w+b") as file:
+            file.seek(_DIGEST)
+            pickle.dump(result, file, protocol=5)
+            file.seek(_DIGEST)
+            digest = _digest(file, path)
+            file.seek(0)
+            file.write(digest)
+        Path(name).replace(path)
+    finally:
+        Path(name).unlink(missing_ok=True)
+    entries = {each: each.stat() for each in path.parent.iterdir() if _ENTRY.fullmatch(each.name)}
+    total = 0
+    for entry in sorted(entries, key=lambda each: -entries[each].st_mtime):
+        total += entries[entry].st_size
+        if total > _MOST_BYTES:
+            entry.unlink()

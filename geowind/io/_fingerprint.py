@@ -1,0 +1,92 @@
+"""Digests of values, by which a result is known to be of the same inputs and the same code."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterator, Mapping
+from datetime import tzinfo
+from functools import cache, partial
+from pathlib import Path
+from types import FunctionType
+
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+from pydantic import BaseModel
+from pyproj import CRS
+
+from geowind._paths import shipped
+
+_PLAIN = type(None), int, float, complex, str, bytes, np.generic, Path, pd.Timestamp, pd.Timedelta
+
+
+def fingerprint(*values: object) -> str:
+    """Of the whole content of the values. A kind that it cannot see all of is a TypeError."""
+    digest = hashlib.sha256(code_fingerprint().encode())
+    for piece in _pieces(values, {}):
+        digest.update(f"{len(piece)}:".encode())
+        digest.update(piece)
+    return digest.hexdigest()[:32]
+
+
+@cache
+def code_fingerprint() -> str:
+    """Of geowind's own source and tables, which change results as inputs do."""
+    digest, package = hashlib.sha256(), Path(__file__).parent.parent
+    sources = sorted(path for path in package.rglob("*.py") if "_data" not in path.parts[-4:])
+    for path in [*sources, *sorted(shipped("layers").rglob("*.csv"))]:
+        digest.update(path.read_bytes().replace(b"\r", b""))
+    return digest.hexdigest()
+
+
+def _pieces(value: object, functions: dict[object, int]) -> Iterator[bytes | memoryview]:
+    """`functions` numbers those that were met, as many tasks may share one and what it holds."""
+    yield type(value).__name__.encode()
+    if isinstance(value, (*_PLAIN, tzinfo)):
+        yield repr(value).encode()
+    elif isinstance(value, np.ndarray) and value.dtype != object:
+        yield f"{value.dtype}{value.shape}".encode()
+        yield np.ascontiguousarray(value).reshape(-1).view(np.uint8).data
+    elif isinstance(value, FunctionType) and value in functions:
+        yield f"again {functions[value]}".encode()
+    else:
+        if isinstance(value, FunctionType):
+            functions[value] = len(functions)
+        parts = _parts(value)
+        yield str(len(parts)).encode()
+        for part in parts:
+            yield from _pieces(part, functions)
+
+
+def _parts(value: object) -> list[object]:
+    match value:
+        case list() | tuple():
+            return list(value)
+        case xr.Dataset():
+            return [dict(value.variables)]
+        case xr.DataArray():
+            return [value.variable, dict(value.coords.variables)]
+        case xr.Variable():
+            return [value.dims, value.values, value.attrs]
+        case Mapping():
+            return list(value.items())
+        case np.ndarray():
+            return [value.shape, *value.ravel()]
+        case pd.Index():
+            return [str(value.dtype), value.values]
+        case shapely.Geometry():
+            return [value.wkb]
+        case CRS():
+            return [value.to_wkt()]
+        case BaseModel():
+            return [value.model_dump()]
+        case partial():
+            return [value.func, value.args, value.keywords]
+        case FunctionType() if value.__module__.startswith("geowind."):  # whose code is known
+            held = [cell.cell_contents for cell in value.__closure__ or ()]
+            return [value.__module__, value.__code__.co_firstlineno, value.__defaults__, held]
+    if hasattr(value, "cache_info"):
+        return [getattr(value, "__wrapped__")]  # noqa: B009
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return [getattr(value, field.name) for field in dataclasses.fields(value)]
+    raise TypeError(f"{type(value).__name__} has no fingerprint")

@@ -1,0 +1,150 @@
+"""A large map on disk: a GeoTIFF for each tile, with a band for each layer."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+import rasterio
+from pyproj import CRS
+from rasterio.enums import Resampling
+from rasterio.windows import Window
+
+from geowind._compute import Array
+from geowind.errors import OutputError
+from geowind.io._checksums import checksum
+from geowind.layers._grid import Grid
+from geowind.layers._result import ResultLayer
+
+_BLOCK = 256
+_Band = tuple[str, float | None, float | None]
+
+
+def write_tile(layers: Sequence[ResultLayer], crs: CRS, path: Path) -> None:
+    """A checksum beside the tile marks it as finished. Two workers may write one at once."""
+    grid, temporary = Grid.of(layers[0].raster), path.with_suffix(f".{uuid4().hex}")
+    names = [field.name for field in fields(ResultLayer) if field.name != "raster"]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with rasterio.MemoryFile() as memory:  # GDAL can miss a full disk as it closes a file
+            options = _profile(grid, crs, len(layers)) | {"compress": "zstd", "zstd_level": 1}
+            with memory.open(**options) as file:
+                for band, layer in enumerate(layers, start=1):
+                    file.write(layer.raster.values, band)
+                    file.set_band_description(band, layer.description)
+                facts = [{name: getattr(layer, name) for name in names} for layer in layers]
+                file.update_tags(layers=json.dumps(facts))
+            temporary.write_bytes(memory.getbuffer())
+        digest = checksum(temporary)
+        temporary.replace(path)
+        path.with_suffix(".sha256").write_text(f"{digest}  {path.name}\n")
+    except OSError as error:
+        temporary.unlink(missing_ok=True)
+        raise OutputError(
+            f"Cannot write to {path.parent}: {error.strerror or error}. Free some space, and run "
+            "again: finished tiles are kept."
+        ) from error
+
+
+def is_finished(path: Path) -> bool:
+    try:
+        return path.with_suffix(".sha256").read_bytes().split() == [
+            checksum(path).encode(),
+            path.name.encode(),
+        ]
+    except OSError:
+        return False
+
+
+@dataclass(frozen=True)
+class Mosaic:
+    """`tiles` has each file's rows and columns of `grid`, north first. Where none lies is NaN.
+
+    `layers` describe the bands, and have no values. Those that are `masked` are NaN outside
+    `inside`.
+    """
+
+    grid: Grid
+    tiles: Mapping[Path, tuple[slice, slice]]
+    layers: Sequence[ResultLayer]
+    inside: Array | None = None
+    masked: frozenset[_Band] = frozenset()
+
+    @classmethod
+    def open(cls, grid: Grid, tiles: Mapping[Path, tuple[slice, slice]]) -> "Mosaic":
+        with rasterio.open(next(iter(tiles))) as file:
+            facts = json.loads(file.tags()["layers"])
+        empty = grid.part(slice(0, 1), slice(0, 1)).raster(np.nan)
+        return cls(grid, tiles, [ResultLayer(raster=empty, **each) for each in facts])
+
+    def cut(self, inside: Array, layers: Iterable[ResultLayer]) -> "Mosaic":
+        return replace(self, inside=inside, masked=frozenset(map(_band, layers)))
+
+    def read(self, layer: ResultLayer, stride: int = 1) -> ResultLayer:
+        """With every `stride`th row and column."""
+        grid, picked = self.grid, [np.arange(0, size, stride) for size in self.grid.shape]
+        values = np.full([len(each) for each in picked], np.nan, dtype=np.float32)
+        for rows, strip in self._strips(layer):
+            own = (picked[0] >= rows.start) & (picked[0] < rows.stop)
+            values[own] = strip[picked[0][own] - rows.start, ::stride]
+        shift = (stride - 1) * grid.cell / 2
+        coarse = Grid(grid.west - shift, grid.north + shift, stride * grid.cell, *values.shape)
+        return replace(layer, raster=coarse.raster(values), thinned=stride > 1)
+
+    def mean(self, layer: ResultLayer) -> float:
+        sums = [(np.nansum(s, dtype=float), (~np.isnan(s)).sum()) for _, s in self._strips(layer)]
+        total, count = np.sum(sums, axis=0)
+        return float(total / count) if count else np.nan
+
+    def write(self, layers: Sequence[ResultLayer], crs: CRS, path: Path) -> None:
+        """A tiled GeoTIFF with overviews, of which only a row of tiles is in memory at a time."""
+        options = _profile(self.grid, crs, len(layers)) | {"compress": "deflate", "zlevel": 1}
+        steps = [2**n for n in range(2, 12, 2) if max(self.grid.shape) / 2**n > _BLOCK]
+        with rasterio.Env(GDAL_CACHEMAX=2**27):
+            with rasterio.open(path, "w", bigtiff="if_safer", **options) as file:
+                file.units = [layer.unit for layer in layers]
+                file.descriptions = [layer.description for layer in layers]
+                for band, layer in enumerate(layers, start=1):
+                    for rows, strip in self._strips(layer):
+                        file.write(strip, band, Window.from_slices(rows, (0, self.grid.cols)))
+                if len(layers) == 1:
+                    file.build_overviews(steps, Resampling.nearest)
+            with rasterio.open(path) as file:  # GDAL can miss a full disk as it closes a file
+                file.read(file.count, window=Window(0, self.grid.rows - 1, self.grid.cols, 1))
+
+    def _strips(self, layer: ResultLayer) -> Iterator[tuple[slice, Array]]:
+        band = [*map(_band, self.layers)].index(_band(layer)) + 1
+        for rows, tiles in groupby(self.tiles.items(), lambda tile: tile[1][0]):
+            strip = np.full((rows.stop - rows.start, self.grid.cols), np.nan, dtype=np.float32)
+            for path, (_, cols) in tiles:
+                with rasterio.open(path) as file:
+                    strip[:, cols] = file.read(band)
+            if self.inside is not None and _band(layer) in self.masked:
+                strip[~self.inside[rows]] = np.nan
+            yield rows, strip
+
+
+def _band(layer: ResultLayer) -> _Band:
+    return layer.name, layer.height, layer.sector
+
+
+def _profile(grid: Grid, crs: CRS, count: int) -> dict[str, Any]:
+    return {
+        "driver": "GTiff",
+        "width": grid.cols,
+        "height": grid.rows,
+        "count": count,
+        "dtype": "float32",
+        "crs": crs.to_wkt(),
+        "transform": grid.transform,
+        "nodata": np.nan,
+        "tiled": True,
+        "blockxsize": _BLOCK,
+        "blockysize": _BLOCK,
+        "interleave": "band",
+        "predictor": 3,
+    }

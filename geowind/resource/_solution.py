@@ -1,0 +1,92 @@
+"""The slow part of a map: flow, climates and ruggedness on every node of a grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from geowind._compute import Array
+from geowind.climate._climate import sector_centres
+from geowind.flow._field import FlowField
+from geowind.flow._model import Terrain
+from geowind.flow._roughness import WEDGE
+from geowind.layers._grid import Grid, sample
+from geowind.resource._prediction import Prediction, Predictor
+from geowind.terrain._complexity import plane_fit
+from geowind.terrain._rix import RixSettings, rix_grid
+
+_SHEAR_BELOW = 0.75  # of a lone height: where the second speed for the shear is taken
+_COMPLEXITY_RADIUS = 5.0  # heights, as for the nearest circle of IEC 61400-1
+
+
+@dataclass(frozen=True)
+class MapModel:
+    """All that a map depends on, but for its ground. With no `predictor` it has no wind."""
+
+    rix: RixSettings
+    sectors: int
+    predictor: Predictor | None
+    heights: Array
+    directions: Array
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`rix` and `displacement` are by (direction, y, x), and `complexity` by (height, y, x).
+
+    `field` and `prediction` may have one height more than was asked for, below the others.
+    """
+
+    rix: Array
+    displacement: Array | None
+    complexity: dict[str, Array]
+    field: FlowField | None = None
+    prediction: Prediction | None = None
+
+
+def solve(
+    model: MapModel, grid: Grid, terrain: Terrain, outside: FlowField | None = None
+) -> Solution:
+    """An `outside` model's result takes the place of the built-in flow."""
+    rix = _rix(model, grid, terrain)
+    if model.predictor is None:
+        return Solution(rix, _displacement(grid, terrain), {})
+    heights = model.heights
+    if heights.size == 1 and (outside is None or _SHEAR_BELOW * heights[0] >= outside.heights[0]):
+        heights = np.array([_SHEAR_BELOW * heights[0], heights[0]])
+    if outside is None:
+        field = terrain.flow_on(grid, heights, model.directions)
+        lift: Array | None = field["displacement"]
+    else:
+        field, lift = outside.regridded(grid, heights), _displacement(grid, terrain)
+    complexity = _complexity(model.heights, grid, terrain)
+    return Solution(rix, lift, complexity, field, model.predictor.predict(field, rix))
+
+
+def _on(grid: Grid, raster: xr.DataArray) -> Array:
+    return sample(raster, *grid.nodes()).reshape(*raster.shape[:-2], *grid.shape)
+
+
+def _rix(model: MapModel, grid: Grid, terrain: Terrain) -> Array:
+    if not isinstance(terrain.elevation, xr.DataArray):
+        return np.zeros((model.sectors, *grid.shape))
+    bounds = grid.bounds.grown(Grid.of(terrain.elevation).cell)
+    return _on(grid, rix_grid(terrain.elevation, model.rix, model.sectors, bounds))
+
+
+def _displacement(grid: Grid, terrain: Terrain) -> Array | None:
+    if terrain.forest is None:
+        return None
+    bounds = grid.bounds.grown(Grid.of(terrain.forest.height).cell)
+    return _on(grid, terrain.forest.displacement_grid(sector_centres(12), WEDGE, bounds))
+
+
+def _complexity(heights: Array, grid: Grid, terrain: Terrain) -> dict[str, Array]:
+    if not isinstance(terrain.elevation, xr.DataArray):
+        return {}
+    bounds = grid.bounds.grown(Grid.of(terrain.elevation).cell)
+    fits = [plane_fit(terrain.elevation, _COMPLEXITY_RADIUS * z, bounds) for z in heights]
+    return {
+        name: np.array([_on(grid, fit[n]) for fit in fits])
+        for n, name in enumerate(("terrain_slope", "terrain_variation"))
+    }

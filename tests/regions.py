@@ -1,0 +1,58 @@
+"""Synthetic country: hills of all sizes, and a patchwork of lakes, fields and forest."""
+
+import numpy as np
+from scipy import fft
+
+from tests.helpers import UTM, X0, Y0, square, write_rose, write_tif, write_toml
+
+
+def waves(grid, shortest, longest, seed):
+    """Random ground whose slopes are alike at all wavelengths between these; deviation 1."""
+    size = fft.next_fast_len(max(grid.shape), real=True)
+    k = np.hypot(fft.fftfreq(size, grid.cell)[:, None], fft.rfftfreq(size, grid.cell))
+    noise = fft.rfft2(np.random.default_rng(seed).standard_normal((size, size), np.float32))
+    weights = np.exp(-((k * shortest) ** 2)) / (k**2 + longest**-2)
+    values = fft.irfft2(noise * weights.astype(np.float32))[: grid.rows, : grid.cols]
+    return (values - values.mean()) / values.std()
+
+
+def hills(grid):
+    return grid.raster(500 + 100 * waves(grid, 400, 25_000, 1))
+
+
+def lengths(grid):
+    kinds = np.digitize(waves(grid, 300, 4000, 2), [-1.5, 0, 0.8])
+    return grid.raster(np.array([0.0002, 0.03, 0.1, 0.4], np.float32)[kinds])
+
+
+def trees(grid):
+    return grid.raster(np.clip(np.rint(40 * (waves(grid, 200, 2000, 3) - 0.5)), 0, 28))
+
+
+def region_site(folder, side, cell, resource, layers=(), **sections):
+    """A square of `side` metres with one mast, and with layers far enough around it."""
+    folder.mkdir(exist_ok=True)
+    for name, make, beyond, size in (
+        ("dem", hills, 8000, cell),
+        ("z0", lengths, 20_000, 2 * cell),
+        ("canopy", trees, 5000, cell),
+    ):
+        write_tif(folder / f"{name}.tif", make(square(side / 2 + beyond, size)), tiled=True)
+    write_rose(folder / "mast.csv")
+    bounds = [X0 - side / 2, Y0 - side / 2, X0 + side / 2, Y0 + side / 2]
+    return write_toml(
+        folder / "site.toml",
+        site={"name": "Synthetic region", "crs": UTM},
+        layers={"elevation": "dem.tif", "roughness": "z0.tif", "forest": "canopy.tif"}
+        | dict(layers),
+        wind=[{"path": "mast.csv", "x": X0 - side / 4, "y": Y0 + side / 5, "height": 80}],
+        resource={"bounds": bounds} | resource,
+        **sections,
+    )
+
+
+def seams(change, tile):
+    """The steps between neighbouring nodes: those across tiles' borders, and all others."""
+    steps = np.concatenate([np.diff(change, axis=0), np.diff(change.T, axis=0)], axis=1)
+    border = np.arange(1, len(change)) % tile == 0
+    return steps[border], steps[~border]

@@ -39,7 +39,7 @@ def agreement(folder: Path) -> None:
         runs = [geowind.run(make(folder / f"{side}-{n}", side / n), cache=False) for n in (1, 3)]
         whole, tiled = (read_tif(r.folder / "layers" / "mean_speed_100m.tif")[0][0] for r in runs)
         change = 100 * (tiled / whole - 1)
-        across, _ = seams(change, -(-len(change) // 3))
+        across, _ = seams(change, -(-max(change.shape) // 3))
         figures = (
             rms(change),
             np.nanmax(np.abs(change)),

@@ -53,6 +53,9 @@ def region_site(folder, side, cell, resource, layers=(), **sections):
 
 def seams(change, tile):
     """The steps between neighbouring nodes: those across tiles' borders, and all others."""
-    steps = np.concatenate([np.diff(change, axis=0), np.diff(change.T, axis=0)], axis=1)
-    border = np.arange(1, len(change)) % tile == 0
-    return steps[border], steps[~border]
+    across, others = [], []
+    for values in (change, change.T):
+        steps, border = np.diff(values, axis=0), np.arange(1, len(values)) % tile == 0
+        across.append(steps[border].ravel())
+        others.append(steps[~border].ravel())
+    return np.concatenate(across), np.concatenate(others)

@@ -37,9 +37,12 @@ class Cache:
 
     def step(self, name: str, function: Callable[..., _Result], *arguments: Any) -> _Result:
         """Call a function that depends on its arguments alone, unless its result is kept."""
-        if self.folder is None:
+        path = None
+        if self.folder is not None:
+            with suppress(TypeError):  # what has no fingerprint is never taken for unchanged
+                path = self.folder / f"{fingerprint(function, arguments)}.step"
+        if path is None:
             return function(*arguments)
-        path = self.folder / f"{fingerprint(function, arguments)}.step"
         with suppress(Exception), path.open("rb") as file:  # whatever is wrong, it is made anew
             if file.read(_DIGEST) == _digest(file, path):
                 file.seek(_DIGEST)

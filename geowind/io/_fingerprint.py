@@ -62,6 +62,8 @@ def _parts(value: object) -> list[object]:
     match value:
         case list() | tuple():
             return list(value)
+        case slice():
+            return [value.start, value.stop, value.step]
         case xr.Dataset():
             return [dict(value.variables)]
         case xr.DataArray():

@@ -1,7 +1,7 @@
 """A large map on disk: a GeoTIFF for each tile, with a band for each layer."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from pathlib import Path
@@ -20,7 +20,7 @@ from geowind.io._checksums import checksum
 from geowind.layers._grid import Grid
 from geowind.layers._result import ResultLayer
 
-_BLOCK = 256
+_BLOCK, _GDAL_CACHE = 256, 2**27  # cells along a side; bytes
 _Band = tuple[str, float | None, float | None]
 
 
@@ -84,48 +84,56 @@ class Mosaic:
     def cut(self, inside: Array, layers: Iterable[ResultLayer]) -> "Mosaic":
         return replace(self, inside=inside, masked=frozenset(map(_band, layers)))
 
-    def read(self, layer: ResultLayer, stride: int = 1) -> ResultLayer:
+    def read(self, layers: Sequence[ResultLayer], stride: int = 1) -> list[ResultLayer]:
         """With every `stride`th row and column."""
-        grid, picked = self.grid, [np.arange(0, size, stride) for size in self.grid.shape]
-        values = np.full([len(each) for each in picked], np.nan, dtype=np.float32)
-        for rows, strip in self._strips(layer):
-            own = (picked[0] >= rows.start) & (picked[0] < rows.stop)
-            values[own] = strip[picked[0][own] - rows.start, ::stride]
+        grid, shape = self.grid, [-(-size // stride) for size in self.grid.shape]
+        values = np.full((len(layers), *shape), np.nan, dtype=np.float32)
+        for path, (rows, cols) in self.tiles.items():
+            top, left = -(-rows.start // stride), -(-cols.start // stride)
+            part = self._tile(path, layers)[:, -rows.start % stride :: stride]
+            part = part[:, :, -cols.start % stride :: stride]
+            values[:, top : top + part.shape[1], left : left + part.shape[2]] = part
         shift = (stride - 1) * grid.cell / 2
-        coarse = Grid(grid.west - shift, grid.north + shift, stride * grid.cell, *values.shape)
-        return replace(layer, raster=coarse.raster(values), thinned=stride > 1)
+        coarse = Grid(grid.west - shift, grid.north + shift, stride * grid.cell, *shape)
+        return [
+            replace(layer, raster=coarse.raster(own), thinned=stride > 1)
+            for layer, own in zip(layers, values, strict=True)
+        ]
 
-    def mean(self, layer: ResultLayer) -> float:
-        sums = [(np.nansum(s, dtype=float), (~np.isnan(s)).sum()) for _, s in self._strips(layer)]
-        total, count = np.sum(sums, axis=0)
-        return float(total / count) if count else np.nan
+    def means(self, layers: Sequence[ResultLayer]) -> list[float]:
+        totals = np.zeros((2, len(layers)))
+        for path in self.tiles if layers else ():
+            part = self._tile(path, layers)
+            totals += np.nansum(part, (1, 2), float), (~np.isnan(part)).sum(axis=(1, 2))
+        return [total / count if count else np.nan for total, count in totals.T]
 
     def write(self, layers: Sequence[ResultLayer], crs: CRS, path: Path) -> None:
         """A tiled GeoTIFF with overviews, of which only a row of tiles is in memory at a time."""
         options = _profile(self.grid, crs, len(layers)) | {"compress": "deflate", "zlevel": 1}
         steps = [2**n for n in range(2, 12, 2) if max(self.grid.shape) / 2**n > _BLOCK]
-        with rasterio.Env(GDAL_CACHEMAX=2**27):
+        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE):
             with rasterio.open(path, "w", bigtiff="if_safer", **options) as file:
                 file.units = [layer.unit for layer in layers]
                 file.descriptions = [layer.description for layer in layers]
-                for band, layer in enumerate(layers, start=1):
-                    for rows, strip in self._strips(layer):
-                        file.write(strip, band, Window.from_slices(rows, (0, self.grid.cols)))
+                for rows, tiles in groupby(self.tiles.items(), lambda tile: tile[1][0]):
+                    shape = len(layers), rows.stop - rows.start, self.grid.cols
+                    strip = np.full(shape, np.nan, dtype=np.float32)
+                    for tile, (_, cols) in tiles:
+                        strip[:, :, cols] = self._tile(tile, layers)
+                    file.write(strip, window=Window.from_slices(rows, (0, self.grid.cols)))
                 if len(layers) == 1:
                     file.build_overviews(steps, Resampling.nearest)
             with rasterio.open(path) as file:  # GDAL can miss a full disk as it closes a file
                 file.read(file.count, window=Window(0, self.grid.rows - 1, self.grid.cols, 1))
 
-    def _strips(self, layer: ResultLayer) -> Iterator[tuple[slice, Array]]:
-        band = [*map(_band, self.layers)].index(_band(layer)) + 1
-        for rows, tiles in groupby(self.tiles.items(), lambda tile: tile[1][0]):
-            strip = np.full((rows.stop - rows.start, self.grid.cols), np.nan, dtype=np.float32)
-            for path, (_, cols) in tiles:
-                with rasterio.open(path) as file:
-                    strip[:, cols] = file.read(band)
+    def _tile(self, path: Path, layers: Sequence[ResultLayer]) -> Array:
+        bands = [*map(_band, self.layers)]
+        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE), rasterio.open(path) as file:
+            values: Array = file.read([bands.index(_band(layer)) + 1 for layer in layers])
+        for layer, own in zip(layers, values, strict=True):
             if self.inside is not None and _band(layer) in self.masked:
-                strip[~self.inside[rows]] = np.nan
-            yield rows, strip
+                own[~self.inside[self.tiles[path]]] = np.nan
+        return values
 
 
 def _band(layer: ResultLayer) -> _Band:

@@ -12,19 +12,23 @@ from geowind.site._schema import Settings
 
 _WHOLE_NODES, _WHOLE_SIDE = 400_000, 81_000.0  # nodes and metres; a larger map is tiled
 _TILE_NODES, _TILE_SIDE = 448, 30_000.0  # along a side, at most
+_USUAL_PLANES = 36  # heights times sectors; with more, those counts of nodes shrink
+_LEAST_NODES = 16
 _OVERVIEW_SIDE = 1500  # cells
 
 
 def tile_nodes(settings: Settings, grid: Grid) -> int:
     """The nodes along a tile's side, or 0 for a map of one piece."""
-    asked, side = settings.resource and settings.resource.tile, max(grid.shape)
-    if asked:
-        most = max(round(asked / grid.cell), 16)
-    elif grid.rows * grid.cols > _WHOLE_NODES or side * grid.cell > _WHOLE_SIDE:
-        most = max(min(_TILE_NODES, round(_TILE_SIDE / grid.cell)), 16)
+    section, side = settings.resource, max(grid.shape)
+    planes = len(section.heights if section else []) * (settings.flow.sectors or 12)
+    load = max(planes / _USUAL_PLANES, 1)
+    if section and section.tile:
+        most = section.tile / grid.cell
+    elif load * grid.rows * grid.cols > _WHOLE_NODES or side * grid.cell > _WHOLE_SIDE:
+        most = min(_TILE_NODES / math.sqrt(load), _TILE_SIDE / grid.cell)
     else:
         return 0
-    count = math.ceil((side - 1) / most)  # the outermost nodes are half a cell out
+    count = math.ceil((side - 2) / max(most, _LEAST_NODES))  # the outermost lie beyond the bounds
     return math.ceil(side / count) if count > 1 else 0
 
 

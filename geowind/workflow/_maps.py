@@ -11,7 +11,6 @@ from geowind.errors import InputError
 from geowind.flow._validity import STEEP_RIX, TOO_STEEP
 from geowind.layers._grid import Grid
 from geowind.layers._result import ResultLayer
-from geowind.resource._grid import ResourceGrid
 from geowind.resource._layers import resource_of
 from geowind.resource._solution import MapModel, solve
 from geowind.site._site import Site
@@ -101,8 +100,9 @@ def _tiled(
 ) -> tuple[list[ResultLayer], list[float]]:
     mosaic, inside = tiles.solve(site, plan, products.cache), area_nodes(site, site.grid)
     if inside.size <= _HELD_WHOLE:
-        *layers, ground = (mosaic.read(layer) for layer in mosaic.layers)
-        products.resource = _as_resource(site, layers, ground)
+        *layers, ground = mosaic.read(mosaic.layers)
+        if plan.model.predictor:
+            products.resource = resource_of(layers, ground.raster, site.frame.crs)
         layers = _cut(layers, inside)
         return layers, [_mean(layer.raster.values) for layer in _speeds(layers)]
     if plan.model.predictor:
@@ -112,16 +112,11 @@ def _tiled(
         )
     every = [layer for layer in mosaic.layers if layer.name != GROUND]
     products.mosaic = mosaic = mosaic.cut(inside, filter(keeps_to_area, every))
-    sides = [_SHOWN_SIDE if layer.sector is None else _SHOWN_SECTOR_SIDE for layer in every]
-    strides = [max(site.grid.shape) // side + 1 for side in sides]
-    layers = [mosaic.read(*pair) for pair in zip(every, strides, strict=True)]
-    return layers, [mosaic.mean(layer) for layer in _speeds(every)]
-
-
-def _as_resource(
-    site: Site, layers: Sequence[ResultLayer], ground: ResultLayer
-) -> ResourceGrid | None:
-    return resource_of(layers, ground.raster, site.frame.crs) if _speeds(layers) else None
+    layers = []
+    for whole, side in ((True, _SHOWN_SIDE), (False, _SHOWN_SECTOR_SIDE)):
+        if own := [layer for layer in every if (layer.sector is None) == whole]:
+            layers += mosaic.read(own, max(site.grid.shape) // side + 1)
+    return layers, mosaic.means(_speeds(every))
 
 
 def _cut(layers: Sequence[ResultLayer], inside: Array) -> list[ResultLayer]:

@@ -98,8 +98,9 @@ def test_turbines(tmp_path):
 @pytest.mark.parametrize(
     ("resource", "words"),
     [
-        ({"resolution": 0.1}, "nodes, and the limit is 4,000,000"),
-        ({"resolution": 2, "heights": list(range(50, 99))}, "values, and the limit"),
+        ({"resolution": 0.1}, "nodes, and the limit is 100,000,000"),
+        ({"resolution": 1, "tile": 9000}, "nodes, and the limit is 4,000,000"),
+        ({"resolution": 2, "tile": 9000, "heights": list(range(50, 99))}, "values, and the limit"),
     ],
 )
 def test_result_grids(tmp_path, resource, words):

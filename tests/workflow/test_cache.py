@@ -1,6 +1,7 @@
 """What a second run does again, and what it does not."""
 
 import os
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,19 @@ from geowind.flow._model import Terrain
 from geowind.io import _cache
 from geowind.io._cache import Cache
 from geowind.io._fingerprint import fingerprint
-from tests.helpers import MAST, ROSE, X0, Y0, field, hill_site, hills, square, write_rose, write_tif
+from tests.helpers import (
+    MAST,
+    ROOT,
+    ROSE,
+    X0,
+    Y0,
+    field,
+    hill_site,
+    hills,
+    square,
+    write_rose,
+    write_tif,
+)
 
 WIND = [{"path": "mast.csv", "x": MAST[0], "y": MAST[1], "height": 80, "north": "true"}]
 
@@ -56,6 +69,15 @@ def test_a_loss_or_a_moved_turbine_leaves_the_resource_map(run):
     assert solved
     assert first.summary["farm"] != moved.summary["farm"]
     assert moved.summary == afresh.summary
+
+
+def test_a_time_series_farm_is_reused_until_a_rule_changes(tmp_path):
+    site = shutil.copytree(ROOT / "sample_sites" / "heath", tmp_path / "heath") / "site.toml"
+    first, second = geowind.run(site), geowind.run(site)
+    assert {"farm", "wake maps"} <= set(second.reused)
+    assert second.summary == first.summary
+    site.write_text(site.read_text().replace("speed = [0, 6]", "speed = [0, 7]"))
+    assert geowind.run(site).summary["farm"]["net_mwh"] < first.summary["farm"]["net_mwh"]
 
 
 def test_other_contents_of_the_same_size_and_date_redo_it(run):

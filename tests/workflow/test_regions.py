@@ -30,7 +30,16 @@ FARM = {
 
 def site(folder, tile=TILE, layers=(), east=5000, **sections):
     resource = {"heights": [100], "resolution": 300, "tile": tile}
-    path = region_site(folder, SIDE, 100, resource, ROUGHNESS | dict(layers), farm=FARM, **sections)
+    path = region_site(
+        folder,
+        SIDE,
+        100,
+        resource,
+        ROUGHNESS | dict(layers),
+        farm=FARM,
+        rix={"slope": 0.08},
+        **sections,
+    )
     (folder / "t.csv").write_text(f"name,x,y\nA,{X0 + east},{Y0}\nB,{X0 + 6000},{Y0 - 900}\n")
     return path
 

@@ -16,9 +16,8 @@ from geowind.layers._fill import fill_nearest
 from geowind.layers._grid import Bounds, Grid
 from geowind.layers._polygons import cells_in
 from geowind.site._inputs import Inputs, LayerFile
-from geowind.site._layer import (
-    Layer,
-    Part,
+from geowind.site._layer import Layer, Part
+from geowind.site._parts import (
     raster_part,
     record_vector,
     require_values,

@@ -14,9 +14,8 @@ from geowind.io._vectors import Features
 from geowind.layers._grid import Grid
 from geowind.site._elevation import elevation_layer, height_unit
 from geowind.site._inputs import Inputs
-from geowind.site._layer import (
-    Layer,
-    Part,
+from geowind.site._layer import Layer, Part
+from geowind.site._parts import (
     polygon_part,
     raster_part,
     record_vector,

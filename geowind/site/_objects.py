@@ -18,7 +18,7 @@ from geowind.layers._grid import Bounds
 from geowind.site._audit import listing
 from geowind.site._inputs import Inputs
 from geowind.site._keys import FileSpec
-from geowind.site._layer import record_vector, require_values, valid_polygons
+from geowind.site._parts import record_vector, require_values, valid_polygons
 from geowind.site._schema import AreaSpec, ObstacleSpec
 
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from geowind.flow._orography import broad_shapes
 from geowind.layers._grid import Grid
+from geowind.site._audit import Audit
 from geowind.site._ground import Ground, GroundLayers
 from geowind.site._schema import Settings
 
@@ -46,3 +47,15 @@ def for_tiles(layers: GroundLayers, grid: Grid, nodes: int) -> tuple[GroundLayer
     backdrop = broad_shapes(elevation) if isinstance(elevation, xr.DataArray) else None
     sides = {key: min(whole[key], nodes * grid.cell + 2 * layers.reach[key]) for key in whole}
     return replace(layers.with_cells_for(sides), backdrop=backdrop), overview
+
+
+def record_tiles(audit: Audit, ground: Ground, side: float) -> None:
+    """The audit has the overview's account of each layer; the cells that count are `ground`'s."""
+    rasters = ground.terrain.elevation, ground.background, ground.trees
+    for key, raster in zip(("elevation", "roughness", "forest"), rasters, strict=True):
+        if key in audit.layers and isinstance(raster, xr.DataArray):
+            audit.layers[key]["cell_m"] = round(Grid.of(raster).cell, 3)
+    audit.note(
+        f"The map is calculated in tiles of {side / 1000:.3g} km. The layers' shapes, ranges and "
+        "gaps are those of the whole region, read on coarser cells."
+    )

@@ -27,9 +27,8 @@ from geowind.layers._grid import Bounds, Grid
 from geowind.layers._surface import LookUp, built_up_roughness
 from geowind.site._audit import listing
 from geowind.site._inputs import Inputs
-from geowind.site._layer import (
-    Layer,
-    Part,
+from geowind.site._layer import Layer, Part
+from geowind.site._parts import (
     polygon_part,
     raster_part,
     record_vector,

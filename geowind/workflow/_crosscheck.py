@@ -14,8 +14,9 @@ from geowind.io._output import writing
 from geowind.report._crosscheck import crosscheck_page
 from geowind.site._objects import Points
 from geowind.site._site import Site, load_site
+from geowind.workflow._conditions import ground_elevation, site_air_density, site_rix
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._wind import SiteWind, ground_elevation, site_air_density, site_rix
+from geowind.workflow._wind import SiteWind
 
 _SAME_MAST = 20.0  # m; heights this near each other make one profile
 

@@ -27,6 +27,7 @@ from geowind.site._schema import ResourceSection, Settings
 from geowind.site._settings import validated
 from geowind.site._site import load_site
 from geowind.terrain._rix import RixSettings, overall_rix, rix_at
+from geowind.workflow._conditions import resource_heights
 from geowind.workflow._files import (
     Point,
     checked_output,
@@ -38,7 +39,6 @@ from geowind.workflow._files import (
 )
 from geowind.workflow._flow_request import site_request
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._wind import resource_heights
 
 MAX_VALUES = 300_000_000  # nodes times directions times heights; about 15 GB of working memory
 

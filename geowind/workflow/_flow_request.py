@@ -20,12 +20,12 @@ from geowind.site._objects import Points
 from geowind.site._schema import ResourceSection
 from geowind.site._settings import validated
 from geowind.site._site import Site, load_site
+from geowind.workflow._conditions import flow_directions, resource_heights
 from geowind.workflow._files import (
     checked_output,
     given,
 )
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._wind import flow_directions, resource_heights
 
 _RESOLUTION, _MAX_SIDE = 25.0, 500  # the default in metres, and the nodes up to which it holds
 

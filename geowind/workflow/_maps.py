@@ -15,18 +15,18 @@ from geowind.resource._layers import resource_of
 from geowind.resource._solution import MapModel, solve
 from geowind.site._site import Site
 from geowind.workflow._area import area_nodes, keeps_to_area
-from geowind.workflow._resource import MapPlan, build_resource, terrain_layers, wind_layers
-from geowind.workflow._results import Products
-from geowind.workflow._tiles import GROUND, Tiles
-from geowind.workflow._wind import (
+from geowind.workflow._conditions import (
     Air,
-    SiteWind,
     flow_directions,
     ground_elevation,
     resource_heights,
     rix_settings,
     sector_count,
 )
+from geowind.workflow._resource import MapPlan, build_resource, terrain_layers, wind_layers
+from geowind.workflow._results import Products
+from geowind.workflow._tiles import GROUND, Tiles
+from geowind.workflow._wind import SiteWind
 
 _NOTICED_SHARE = 0.05  # of a map's area that is too steep
 _HELD_WHOLE = 1_000_000  # nodes of a tiled map that is put together in memory

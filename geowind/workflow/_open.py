@@ -21,7 +21,8 @@ from geowind.resource._grid import ResourceGrid
 from geowind.resource._layers import resource_layers
 from geowind.site._audit import Audit
 from geowind.site._inputs import no_crs
-from geowind.site._layer import Layer, raster_part
+from geowind.site._layer import Layer
+from geowind.site._parts import raster_part
 from geowind.site._schema import GriddedSpec
 from geowind.site._settings import validated
 from geowind.workflow._files import given, inputs_of

@@ -11,30 +11,26 @@ from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
 from geowind._compute import Array, in_threads
-from geowind.assessment._wcp import Corrected
-from geowind.climate._clock import local_time
-from geowind.constants import STANDARD_AIR_DENSITY
 from geowind.errors import InputError
 from geowind.farm._cases import Cases
 from geowind.farm._farm import Farm
-from geowind.farm._turbine import SPEEDS
 from geowind.io._output import writing
 from geowind.io._paths import locate
-from geowind.io._production import Production, read_production
-from geowind.io._times import time_zone
+from geowind.io._production import read_production
 from geowind.layers._grid import Bounds, Grid
 from geowind.layers._result import ResultLayer
+from geowind.operation._wcp import Corrected
 from geowind.report._map import MapPage, Marker
 from geowind.report._performance import performance_page
 from geowind.site._audit import listing
 from geowind.site._site import Site, load_site, site_file
 from geowind.workflow._files import checked_output, save_raster
+from geowind.workflow._measured import concurrent, power_curves, while_running
 from geowind.workflow._plant import SitePlant, site_plant
 from geowind.workflow._report import PathLike, Report, report
 from geowind.workflow._wcp import dropped, warn_of_common_drops
 from geowind.workflow._wind import SiteWind
 
-_SURELY_RUNNING = 1.5  # m/s inside the range of the power curve
 _FACTORS = 0.7, 1.3
 
 
@@ -67,7 +63,8 @@ def performance(
     names = list(made.plant.farm.names)
     if others := [name for name in given.monthly if name not in names]:
         audit.warn(f"The layout has no {listing(others)}, whose production is not used.")
-    month, hours, measured = _concurrent(loaded, made, given)
+    running = while_running(made.plant.farm, given, audit)
+    month, hours, measured = concurrent(loaded, made, given, running)
     stages = _power(made, 1.0) * hours
     kept = 1 - loss_pct / 100
 
@@ -132,7 +129,7 @@ def performance(
                 for n, m in np.argwhere(months.approved.T)
             ],
             "dropped": dropped(months, measured),
-            "power_curves": _power_curves(made.plant.farm, given),
+            "power_curves": power_curves(given, running),
             "notes": audit.notes,
             "warnings": audit.warnings,
         }
@@ -143,41 +140,6 @@ def performance(
     if mapped is not None:
         _write_layer(loaded, made.plant.farm, table, mapped)
     return result
-
-
-def _concurrent(
-    site: Site, made: SitePlant, given: Production
-) -> tuple[pd.PeriodIndex, Array, pd.DataFrame]:
-    """Each step's month; by (turbine, step) the hours that it stands for; and the measured MWh."""
-    steps, farm, settings = made.steps, made.plant.farm, site.settings.farm
-    assert steps
-    assert settings
-    local = local_time(steps.time, time_zone(settings.timezone or "UTC"))
-    month, length = local.to_period("M"), steps.step / pd.Timedelta(hours=1)
-    if given.power is None or given.step is None or given.step > steps.step:
-        count = month.value_counts().sort_index()
-        covered = count * length / (24 * count.index.days_in_month)
-        measured = given.monthly.reindex(covered.index[covered >= 0.9], columns=farm.names)
-        known = measured.notna().reindex(month, fill_value=False).to_numpy().T
-        return month, known * (length / covered[month].to_numpy()), measured
-    power, down = given.power.reindex(columns=farm.names), _down(farm, given)
-    site.audit.note(f"{int(down.sum().sum()):,} records of a standstill in wind are left out.")
-    first = steps.time[0] - steps.step / 2
-    middle = steps.time[0] + (power.index + given.step / 2 - first) // steps.step * steps.step
-    groups = power.mask(down).groupby(middle)
-    means = groups.mean().where(groups.count() >= steps.step // given.step).reindex(steps.time)
-    measured = (means * length / 1000).groupby(month).sum(min_count=1)
-    return month, means.notna().to_numpy().T * length, measured
-
-
-def _down(farm: Farm, given: Production) -> pd.DataFrame:
-    """Records with no power although the nacelle's own wind was ample."""
-    assert given.power is not None
-    power = given.power.reindex(columns=farm.names)
-    speed = power * np.nan if given.speed is None else given.speed.reindex(columns=farm.names)
-    curves = (kind.curve(STANDARD_AIR_DENSITY).power for kind in farm.types)
-    low, high = np.array([SPEEDS[np.flatnonzero(curve)[[0, -1]]] for curve in curves]).T
-    return (power <= 0) & (speed > low + _SURELY_RUNNING) & (speed < high - _SURELY_RUNNING)
 
 
 def _power(made: SitePlant, factor: float) -> Array:
@@ -209,20 +171,6 @@ def _trends(table: pd.DataFrame) -> list[dict[str, Any]]:
         for key in ("elevation", "rix_pct", "wake_loss_pct")
         if len(table) > 2 and table[key].std() > 1e-6 and goodness.std() > 0
     ]
-
-
-def _power_curves(farm: Farm, given: Production) -> list[dict[str, Any]]:
-    """The method of bins: 0.5 m/s wide, with at least half an hour in each."""
-    if given.power is None or given.speed is None or given.step is None:
-        return []
-    running, rows = given.power.reindex(columns=farm.names).mask(_down(farm, given)), []
-    for name in (name for name in farm.names if name in given.speed):
-        own = pd.DataFrame({"speed": given.speed[name], "power_kw": running[name]}).dropna()
-        bins = own.query("0 <= speed < 50").groupby(np.floor(2 * own.speed + 0.5))
-        table = bins.mean().assign(records=bins.size())
-        enough = table[table.records * given.step >= pd.Timedelta(minutes=30)]
-        rows += [{"name": name} | row for row in enough.to_dict("records")]
-    return rows
 
 
 def _write_layer(site: Site, farm: Farm, table: pd.DataFrame, path: Path) -> None:

@@ -15,9 +15,10 @@ from geowind.resource._parameters import over_directions, turbulence
 from geowind.site._farm_schema import FarmSection, PowerSection
 from geowind.site._site import Site
 from geowind.site._turbines import Layout
+from geowind.workflow._conditions import site_air_density, site_temperature
 from geowind.workflow._steps import site_steps
 from geowind.workflow._wake_models import site_wakes
-from geowind.workflow._wind import PointWind, SiteWind, site_air_density, site_temperature
+from geowind.workflow._wind import PointWind, SiteWind
 
 _DENSITY_STEP = 0.002  # kg/m3 between curves, where many are needed
 

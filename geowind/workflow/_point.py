@@ -28,16 +28,16 @@ from geowind.site._settings import validated
 from geowind.site._site import load_site
 from geowind.site._turbines import read_type
 from geowind.site._wind import WindFile, read_wind_file
-from geowind.workflow._files import Point, as_number, given, is_site
-from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._wind import (
-    SiteWind,
+from geowind.workflow._conditions import (
     flow_directions,
     ground_elevation,
     resource_heights,
     site_air_density,
     site_rix,
 )
+from geowind.workflow._files import Point, as_number, given, is_site
+from geowind.workflow._report import PathLike, Report, report
+from geowind.workflow._wind import SiteWind
 
 _PROFILE = (20, 40, 60, 80, 100, 120, 140, 160, 180, 200)  # m
 

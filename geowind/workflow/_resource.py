@@ -20,7 +20,7 @@ from geowind.resource._layers import air_density, by_height, resource_layers, se
 from geowind.resource._parameters import over_directions, shear, turbulence
 from geowind.resource._solution import MapModel, Solution
 from geowind.terrain._rix import overall_rix
-from geowind.workflow._wind import Air
+from geowind.workflow._conditions import Air
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ from geowind.io._output import as_text, writing
 from geowind.io._series import write_series
 from geowind.site._objects import Points
 from geowind.site._site import load_site
+from geowind.workflow._conditions import site_rix
 from geowind.workflow._files import Point, checked_output
 from geowind.workflow._report import PathLike, Report, report
-from geowind.workflow._wind import PointWind, SiteWind, site_rix
+from geowind.workflow._wind import PointWind, SiteWind
 
 
 def scale(

@@ -14,10 +14,11 @@ from geowind.site._losses import needs_series
 from geowind.site._site import Site
 from geowind.terrain._rix import rix_factor
 from geowind.workflow._assess import Yields, assessment_summary, maintenance_line
+from geowind.workflow._conditions import ground_elevation
 from geowind.workflow._losses import Production
 from geowind.workflow._plant import SitePlant, site_plant
 from geowind.workflow._results import Products
-from geowind.workflow._wind import SiteWind, ground_elevation
+from geowind.workflow._wind import SiteWind
 
 
 def site_assessment(

@@ -9,8 +9,9 @@ from geowind.constants import LAPSE_RATE, ZERO_CELSIUS
 from geowind.farm._cases import Steps
 from geowind.site._site import Site
 from geowind.site._turbines import Layout
+from geowind.workflow._conditions import site_temperature
 from geowind.workflow._scale import carried
-from geowind.workflow._wind import PointWind, SiteWind, site_temperature
+from geowind.workflow._wind import PointWind, SiteWind
 
 _MUCH = 0.1  # of the steps
 

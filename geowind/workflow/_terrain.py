@@ -12,7 +12,7 @@ from geowind.layers._result import INPUTS, ResultLayer
 from geowind.site._objects import Points
 from geowind.site._site import Site
 from geowind.terrain._rix import overall_rix
-from geowind.workflow._wind import ground_elevation, sector_count, site_rix
+from geowind.workflow._conditions import ground_elevation, sector_count, site_rix
 
 _AROUND_RESULTS = 7000.0  # m of the input layers that are shown and exported
 _MAX_SIDE = 1500

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geowind.assessment._wcp import HIGHEST, LEAST_MONTHS, LOWEST, Corrected
 from geowind.climate._air import dry_air_density
 from geowind.climate._statistics import monthly
 from geowind.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
@@ -16,6 +15,7 @@ from geowind.io._output import write_table, writing
 from geowind.io._production import read_index, read_production
 from geowind.io._text import suffix
 from geowind.io._times import DateOrder
+from geowind.operation._wcp import HIGHEST, LEAST_MONTHS, LOWEST, Corrected
 from geowind.site._audit import Audit, listing
 from geowind.site._inputs import Inputs
 from geowind.site._schema import SeriesSpec

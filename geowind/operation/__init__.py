@@ -1,0 +1,1 @@
+"""What turbines that already run have produced."""

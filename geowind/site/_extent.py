@@ -1,0 +1,114 @@
+"""Where a site's results lie: its area, its result grid, and the ground that is read for them."""
+
+import math
+from functools import reduce
+
+import numpy as np
+import shapely
+
+from geowind.errors import InputError
+from geowind.io._limits import MAX_VALUES, require_at_most
+from geowind.layers._grid import MAX_CELLS, Bounds, Grid
+from geowind.site._audit import listing
+from geowind.site._ground import GroundLayers
+from geowind.site._inputs import Inputs
+from geowind.site._objects import Points, read_area
+from geowind.site._schema import LayersSection, Settings
+from geowind.site._turbines import Layout
+
+MAX_NODES = 4_000_000  # of a result grid in one piece
+_DEFAULT_RESOLUTION = 50.0  # m
+_DEFAULT_SIDE = 400  # nodes; a larger area gets a coarser default resolution
+_AROUND_TURBINES, _AROUND_MASTS = 1000.0, 5000.0  # m of map where no area is given
+_STEP = 1000.0  # m
+_COARSER = "Raise resource.resolution, or choose a smaller area."
+_WHOLE_MAP = 80_000.0  # m; a map up to this size is the area, if nothing else is
+
+
+def _in_steps(bounds: Bounds) -> Bounds:
+    """Out to whole kilometres, so that a turbine can move and the map stay as it is."""
+    return Grid.covering(bounds, _STEP).bounds
+
+
+def focus_of(grid: Grid, objects: list[Points]) -> Bounds:
+    """The grid, and any objects outside it."""
+    outside = [p.bounds for p in objects if grid.bounds.distance(p.x, p.y).any()]
+    return reduce(Bounds.union, [_in_steps(each.grown(1)) for each in outside], grid.bounds)
+
+
+def read_areas(
+    inputs: Inputs, specs: LayersSection, layers: GroundLayers, layout: Layout | None
+) -> tuple[shapely.Geometry | None, shapely.Geometry | None]:
+    area = read_area(inputs, specs.area, "area")
+    exclusions = read_area(inputs, specs.exclusions, "exclusions")
+    if layout:
+        x, y, names = layout.points.x, layout.points.y, np.array(layout.points.names)
+        for shape, wanted, where in (
+            (area, True, "outside the area"),
+            (exclusions, False, "in an exclusion"),
+        ):
+            wrong = names[shapely.intersects_xy(shape, x, y) != wanted] if shape else []
+            if len(wrong):
+                inputs.audit.warn(f"Turbines stand {where}: {listing(list(wrong))}.")
+    if area is None:
+        return None, exclusions
+    area = area.difference(exclusions) if exclusions else area
+    if area.is_empty:
+        raise InputError("layers.area: nothing is left of it. Check its buffer and the exclusions.")
+    extent = layers.elevation.extent
+    if extent and not layers.elevation.endless and not extent.overlap(Bounds(*area.bounds)):
+        gap = extent.distance(*Bounds(*area.bounds).centre) / 1000
+        raise InputError(
+            f"layers.area: {listing(specs.area[0].path)} lies {gap:,.0f} km outside the elevation "
+            f"map {layers.elevation.name}. Check its crs, and that x and y are not swapped."
+        )
+    return area, exclusions
+
+
+def result_grid(
+    inputs: Inputs,
+    settings: Settings,
+    layers: GroundLayers,
+    area: shapely.Geometry | None,
+    layout: Layout | None,
+    masts: list[Points],
+    given: Bounds | None,
+) -> Grid:
+    """Nodes on multiples of the resolution, over the first of these that the site has."""
+    section, extent, frame = settings.resource, layers.extent, inputs.frame
+    if section and section.bounds:
+        bounds = Bounds(*section.bounds)
+    elif area is not None:
+        bounds = Bounds(*area.bounds)
+    else:
+        if layout:
+            bounds = _in_steps(layout.points.bounds.grown(_AROUND_TURBINES))
+        elif given:
+            bounds = given
+        elif extent and extent.longest_side <= _WHOLE_MAP:
+            bounds = extent
+        else:
+            centre = Bounds.around(*frame.centre)
+            bounds = reduce(Bounds.union, [mast.bounds for mast in masts], centre)
+            bounds = bounds.grown(_AROUND_MASTS)
+            if extent:
+                inputs.audit.warn("No area is given, so results cover 5 km around the centre.")
+        for limit in (None if layers.elevation.endless else layers.elevation.extent, given):
+            bounds = (limit and bounds.overlap(limit)) or bounds
+    automatic = _DEFAULT_RESOLUTION * math.ceil(
+        bounds.longest_side / _DEFAULT_SIDE / _DEFAULT_RESOLUTION
+    )
+    resolution = (section and section.resolution) or automatic
+    nodes = math.prod((b - a) / resolution + 2 for a, b in (bounds[::2], bounds[1::2]))
+    require_at_most(f"At {resolution:g} m the result grid", nodes, MAX_CELLS, "nodes", _COARSER)
+    return Grid.of_nodes(bounds, resolution)
+
+
+def check_size(settings: Settings, grid: Grid) -> None:
+    """Of a map in one piece, or of a tile."""
+    nodes, section = max(grid.rows - 1, 1) * max(grid.cols - 1, 1), settings.resource
+    name = f"At {grid.cell:g} m the result grid, in one piece,"
+    require_at_most(name, nodes, MAX_NODES, "nodes", _COARSER)
+    values = 3 * nodes * len(section.heights if section else []) * (settings.flow.sectors or 12)
+    cure = "Ask for fewer heights or sectors, or raise resource.resolution."
+    require_at_most("The resource map", values, MAX_VALUES, "values", cure)

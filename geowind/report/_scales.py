@@ -55,11 +55,10 @@ class Scale:
         ends = fine[fine <= low + slack][-1], fine[fine >= high - slack][0]
         if middle is not None:
             ends = 2 * middle - ends[1], ends[1]
-        ticks = ticks[(ticks >= ends[0] - slack) & (ticks <= ends[1] + slack)]
         low, high, *marks = (
             float(f"{10**value if log else value:.10g}") + 0.0 for value in (*ends, *ticks)
         )
-        return cls(rule["colours"], low, high, tuple(marks), log)
+        return cls(rule["colours"], low, high, tuple(m for m in marks if low <= m <= high), log)
 
     def rgb(self, count: int = 256) -> Array:
         """So many colours from end to end, as bytes by (colour, channel)."""

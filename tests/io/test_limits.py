@@ -151,7 +151,7 @@ def test_a_manifest_that_names_one_large_grid_many_times(tmp_path):
         (
             "a.asc",
             "ncols 90000\nnrows 90000\nxllcorner 0\nyllcorner 0\ncellsize 5\n1 2\n",
-            "promises",
+            "promises|compared to file size",  # a newer GDAL refuses it first
         ),
         ("a.grd", "DSAA\n30000 30000\n0 9\n0 9\n0 9\n1 2\n", "promises"),
         ("a.lib", "Title\n300 300 300\n", "from 1 to 50"),

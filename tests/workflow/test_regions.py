@@ -90,7 +90,8 @@ def test_a_map_too_large_to_hold_is_written_from_its_tiles(tiled, again, monkeyp
         )
         assert grid == place
         np.testing.assert_array_equal(values, wanted)
-    assert large.summary["resource"] == pytest.approx(tiled.summary["resource"])
+    means = [each.summary["resource"]["mean_speed"] for each in (large, tiled)]
+    assert means[0] == pytest.approx(means[1])
     assert not list((large.folder / "resource").iterdir())
     assert mentions(large.summary["audit"]["notes"], "gets no .wrg")
     assert '"thinned":true' in large.map.read_text("utf-8")

@@ -79,7 +79,7 @@ def ground(path):
     return write_tif(path, field(square(500, 50), hills))
 
 
-def refused(path, text=None, words=""):
+def refused(path, text=None, words=None):
     if text is not None:
         path.write_text(text)
     with pytest.raises(InputError, match=words):

@@ -82,6 +82,8 @@ class Document:
                 caption += " Turbines are white."
             if any(marker.kind == "mast" for marker in self.page.markers):
                 caption += " Masts are red."
+            if any(outline.kind == "exclusions" for outline in self.page.outlines):
+                caption += " Exclusions have a red rim."
             return (plan(self.page, layers, tallest), caption) if layers else _NO_PLOT
 
         def middle(*names: str) -> list[ResultLayer]:

@@ -1,7 +1,6 @@
 """Writing results so that a failure leaves what was there before."""
 
 import csv
-import hashlib
 import os
 import shutil
 import tempfile
@@ -13,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from geowind.errors import InputError, OutputError
+from geowind.io._checksums import checksum
 from geowind.io._rasters import sidecar_crs
 from geowind.layers._frame import crs_name
 
@@ -137,8 +137,7 @@ def _listed(folder: Path) -> dict[str, set[str]]:
 
 
 def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+    return checksum(path)[:32]
 
 
 def _free_name(path: Path) -> Path:

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geowind._compute import Array, blockwise, lean_kernel
+from geowind._compute import Array, lean_kernel
 from geowind._notebook import notebook_table
 from geowind.climate._rose import plot_rose
 from geowind.climate._weibull import fit_histogram, from_moments, moment
@@ -20,6 +19,7 @@ from geowind.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_AT_ONCE = 200_000  # values; a larger climate is summed sector by sector, which needs less room
 _CALM_SECTOR = (1.0, 2.0)  # A and k of a sector with no wind; its frequency of 0 mutes them
 
 
@@ -81,7 +81,12 @@ class WindClimate:
 
     def _overall(self, order: int) -> Array:
         """The mean of the speed raised to `order`, over all sectors."""
-        return np.asarray(blockwise(partial(_weighted_moment, order), *self.arrays).sum(axis=0))
+        if self.frequency.size <= _AT_ONCE:
+            return np.asarray((self.frequency * self.moments(order)).sum(axis=0))
+        total = np.zeros(np.broadcast_shapes(*(each.shape[1:] for each in self.arrays)))
+        for frequency, a, k in zip(*self.arrays, strict=True):
+            total += frequency * moment(a, k, order)
+        return total
 
     @property
     def mean_speed(self) -> Array:
@@ -197,11 +202,6 @@ def mix(climates: Sequence[WindClimate], weights: Sequence[ArrayLike]) -> WindCl
         np.sum([share * c.moments(1) for c, share in pairs], axis=0),
         np.sum([share * c.moments(3) for c, share in pairs], axis=0),
     )
-
-
-def _weighted_moment(order: int, frequency: Array, a: Array, k: Array) -> Array:
-    """The mean of the speed raised to `order`, times its frequency."""
-    return np.asarray(frequency * moment(a, k, order))
 
 
 def _from_weighted_moments(frequency: Array, first: Array, third: Array) -> WindClimate:

@@ -2,13 +2,14 @@
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
+from numpy.polynomial import Chebyshev, Polynomial
+from numpy.typing import ArrayLike, DTypeLike
 from scipy.special import gamma, gammaln
 
-from geowind._compute import Array, blockwise, lean_kernel
+from geowind._compute import Array, inner, lean_kernel
 
 K_MIN, K_MAX = 0.5, 20.0  # fits stay within these; real winds lie between 1 and 5
-_FEW = 5000  # values, which are not worth loading a kernel for
+_FEW = 2000  # values, which are not worth loading a kernel for
 
 
 class _Table:
@@ -17,60 +18,95 @@ class _Table:
     def __init__(self, argument: Array, value: Array) -> None:
         """Tabulate a function from its `value` at many an `argument`."""
         order = np.argsort(argument)
-        knots = np.linspace(argument.min(), argument.max(), 32768)
-        self._first, self._step = float(knots[0]), float(knots[1] - knots[0])
-        self._values = np.interp(knots, argument[order], value[order])
-        self._indexes = np.arange(knots.size, dtype=float)
+        self._knots = np.linspace(argument.min(), argument.max(), 32768)
+        self._values = np.interp(self._knots, argument[order], value[order])
+        self._per_unit = float((self._knots.size - 1) / np.ptp(self._knots))
 
     def __call__(self, argument: Array) -> Array:
-        """The function's values, by straight lines between the knots."""
-        position, values = np.asarray((argument - self._first) / self._step), self._values
-        if position.size > _FEW:
-            flat = position.ravel()
-            _look_up(values, flat)
-            return flat.reshape(position.shape)
-        return np.asarray(np.interp(position, self._indexes, values))
+        """The function's values, by straight lines between the knots; float32 for float32."""
+        kind = np.result_type(argument, np.float32)
+        if argument.size <= _FEW:
+            return np.asarray(np.interp(argument, self._knots, self._values), kind)
+        flat, result = np.require(argument, kind, "CW").ravel(), np.empty(argument.shape, kind)
+        _look_up(self._values, self._knots[0], self._per_unit, flat, result.ravel())
+        return result
 
 
 @lean_kernel
-def _look_up(values: Array, positions: Array) -> None:
-    """Replace fractional indexes by the `values` there. The ends are held, and NaN stays."""
+def _look_up(values: Array, first: float, per_unit: float, arguments: Array, result: Array) -> None:
+    """Fill in a table's `values` at `arguments`. The ends are held, and NaN stays."""
     top = values.size - 1.0
-    for n in range(positions.size):
-        position = 0.0 if positions[n] < 0 else top if positions[n] > top else positions[n]
+    for n in range(arguments.size):
+        position = (arguments[n] - first) * per_unit
+        position = 0.0 if position < 0 else top if position > top else position
         i = np.uint32(position if position < top else top - 1)
-        positions[n] = values[i] + (position - i) * (values[i + np.uint32(1)] - values[i])
+        result[n] = values[i] + (position - i) * (values[i + np.uint32(1)] - values[i])
 
 
 _INVERSE_K = np.linspace(1 / K_MAX, 1 / K_MIN, 65536)
 _LOG_GAMMA = {n: gammaln(1 + n * _INVERSE_K) for n in (1, 2, 3)}
-_GAMMA = {n: _Table(_INVERSE_K, np.exp(values)) for n, values in _LOG_GAMMA.items()}
 # The root of the log of a moment ratio is nearly proportional to 1/k, so it tabulates well.
 _INVERSE_K_OF = {n: _Table(np.sqrt(_LOG_GAMMA[n] - n * _LOG_GAMMA[1]), _INVERSE_K) for n in (2, 3)}
+# gamma(1 + x) from 0 to 1, to 2e-9, from the highest power down. Unlike a table, a polynomial is
+# worked out for several values at once.
+_GAMMA = Chebyshev.interpolate(lambda x: gamma(1 + x), 11, (0, 1)).convert(kind=Polynomial).coef
+_GAMMA = _GAMMA[::-1].copy()
 
 
 def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:
     """The mean of the speed raised to `order` (1, 2 or 3): A**n * gamma(1 + n/k)."""
-
-    def of(a: Array, k: Array) -> Array:
-        power = a if order == 1 else a * a if order == 2 else a * a * a
-        return np.asarray(power * _GAMMA[order](1 / k))
-
-    return blockwise(of, weibull_a, weibull_k)
+    return _moment(weibull_a, weibull_k, order, np.float64)
 
 
 def unit_moment(weibull_k: Array, order: int) -> Array:
-    """`moment` for an A of 1."""
-    return _GAMMA[order](1 / np.asarray(weibull_k, dtype=float))
+    """`moment` for an A of 1, as float32 if k is."""
+    weibull_k = np.asarray(weibull_k)
+    return _moment(np.ones_like(weibull_k), weibull_k, order, np.result_type(weibull_k, "f4"))
+
+
+def _moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int, kind: DTypeLike) -> Array:
+    """`moment`, as numbers of this `kind`. A k beyond the limits of fits counts as the limit."""
+    a, k = np.broadcast_arrays(weibull_a, weibull_k)
+    if a.size <= _FEW:
+        a, k = a.astype(float), k.astype(float).clip(K_MIN, K_MAX)
+        return np.asarray(a**order * gamma(1 + order / k), kind)
+    given, result = np.result_type(a, k, "f4"), np.empty(a.shape, kind)
+    a, k = (np.require(each, given, "CW").ravel() for each in (a, k))
+    _fill_moments(a, k, order, result.ravel())
+    return result
+
+
+@lean_kernel
+def _fill_moments(a: Array, k: Array, order: int, result: Array) -> None:
+    """Fill in the moments of one order."""
+    for n in range(result.size):
+        scale, shape = np.float64(a[n]), np.float64(k[n])
+        shape = K_MIN if shape < K_MIN else K_MAX if shape > K_MAX else shape
+        power = scale * (scale if order > 1 else 1.0) * (scale if order > 2 else 1.0)
+        result[n] = power * _factorial(order / shape)
+
+
+@inner
+def _factorial(x: float) -> float:
+    """The value of gamma(1 + x), for x from 0 to 6."""
+    whole = np.floor(x)
+    x, product = x - whole, 1.0
+    for n in range(1, 7):
+        product *= x + n if n <= whole else 1.0
+    even = odd = 0.0  # two short sums keep the processor busier than one long one
+    for power in range(0, 12, 2):
+        odd, even = odd * (x * x) + _GAMMA[power], even * (x * x) + _GAMMA[power + 1]
+    return product * (even + x * odd)
 
 
 def from_moments(mean: ArrayLike, higher: ArrayLike, order: int) -> tuple[Array, Array]:
     """The A and k that have this mean, and this mean of the speed squared (2) or cubed (3)."""
-    mean = np.asarray(mean, dtype=float)
+    mean = np.asarray(mean, np.result_type(np.asarray(mean), np.asarray(higher), "f4"))
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = higher / (mean * mean if order == 2 else mean * mean * mean)
         inverse_k = _INVERSE_K_OF[order](np.sqrt(np.log(np.maximum(ratio, 1))))
-    return mean / _GAMMA[1](inverse_k), 1 / inverse_k
+    k = 1 / inverse_k
+    return mean / unit_moment(k, 1), k
 
 
 def survival(speed: ArrayLike, weibull_a: ArrayLike, weibull_k: ArrayLike) -> Array:

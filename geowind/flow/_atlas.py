@@ -23,6 +23,8 @@ STANDARD_ROUGHNESS = (0.0, 0.03, 0.1, 0.4, 1.5)  # m; 0 is water
 STANDARD_HEIGHTS = (10.0, 25.0, 50.0, 100.0, 200.0)  # m
 # 100 % on windPRO's scale of energy levels, at 50 m over 0.03 m (manual 4.1, section 3.3.2.1).
 _REFERENCE_ENERGY = 3300.0  # kWh/m2 a year
+# So many stay in the processor's cache through the drag law. Rows of a power of two would not.
+_POINTS_AT_ONCE = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,11 +136,10 @@ class GeneralisedWind:
         """The climate under these site effects, in the measured sectors, and each one's turn."""
         aloft = self.climate.at(None, None)
         site, veer = effects.where(layer.veer(effects.roughness), aloft.directions + self.veer)
-        a, k = layer.downscale(
-            aloft.weibull_a, aloft.weibull_k, site.height, site.roughness, site.land
-        )
+        a, k = (each.astype(site.precision) for each in (aloft.weibull_a, aloft.weibull_k))
+        a, k = layer.downscale(a, k, site.height, site.roughness, site.land)
         frequency = np.broadcast_to(aloft.frequency, a.shape)
-        turn = self.veer[:, None, None] - veer + site.turning
+        turn = self.veer[:, None, None].astype(site.precision) - veer + site.turning
         return WindClimate(frequency, a * site.speedup, k, aloft.offset), turn
 
 
@@ -158,8 +159,7 @@ def downscale(
         local = climate.rebinned(sectors, turn)
         result[..., points] = local.arrays
 
-    # Small parts stay in the processor's cache through the many steps of the drag law.
-    in_threads(solve, chunks(result.shape[-1], 2048))
+    in_threads(solve, chunks(result.shape[-1], _POINTS_AT_ONCE))
     result[:, :, np.isnan(result).any(axis=(0, 1))] = np.nan
     return WindClimate(*result.reshape(3, sectors, *field["speedup"].shape[1:]))
 

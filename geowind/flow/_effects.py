@@ -14,6 +14,9 @@ class Effects(NamedTuple):
     The second axis may have length 1. `direction` is that of the undisturbed wind and `turning` the
     ground's change to it [degrees]. `height` is what is left above the displacement [m].
     `log_roughness` is ln z0 of the reference roughness, and `land` the share of land upwind.
+
+    What is worked out from them has this `precision`. A map's is float32, in which it is stored,
+    and in which logarithms take half the time.
     """
 
     direction: Array
@@ -22,6 +25,7 @@ class Effects(NamedTuple):
     height: Array
     log_roughness: Array
     land: Array
+    precision: type = np.float64
 
     @classmethod
     def of(cls, field: FlowField) -> "Effects":
@@ -40,16 +44,25 @@ class Effects(NamedTuple):
             heights.astype(np.float32) - flat("displacement"),
             np.log(flat("reference_roughness")),
             flat("land_fraction"),
+            np.float32 if gridded else np.float64,
         )
+
+    @property
+    def _by_point(self) -> tuple[Array, Array, Array, Array, Array]:
+        """The arrays that have points, in their order."""
+        return self.speedup, self.turning, self.height, self.log_roughness, self.land
 
     @property
     def roughness(self) -> Array:
         """The reference roughness length [m]."""
-        return np.asarray(np.exp(self.log_roughness, dtype=float))
+        return np.asarray(np.exp(self.log_roughness, dtype=self.precision))
 
     def part(self, points: slice) -> "Effects":
         """The effects at some of the points."""
-        return Effects(self.direction, *(array[..., points] for array in self[1:]))
+        speedup, turning, height, log_roughness, land = (a[..., points] for a in self._by_point)
+        return Effects(
+            self.direction, speedup, turning, height, log_roughness, land, self.precision
+        )
 
     def where(self, turn: Array | float, wanted: Array) -> tuple["Effects", Array]:
         """The effects at the directions which, plus `turn`, come out as `wanted`.
@@ -71,12 +84,13 @@ class Effects(NamedTuple):
         found = (directions.take(index) + share * gaps.take(index))[:, None]
 
         def between(values: Array) -> Array:
-            result = np.empty((wanted.size, *values.shape[1:]))
-            _between(np.array(values, dtype=float, order="C"), index, share, result)
+            result = np.empty((wanted.size, *values.shape[1:]), self.precision)
+            _between(np.array(values, self.precision, order="C"), index, share, result)
             return result
 
-        turned, *values = map(between, (turn, *self[1:]))
-        return Effects(found, *values), turned
+        speedup, turning, height, log_roughness, land = map(between, self._by_point)
+        there = Effects(found, speedup, turning, height, log_roughness, land, self.precision)
+        return there, between(turn)
 
 
 @lean_kernel

@@ -158,7 +158,7 @@ def _store(fetch: Fetch, d: int, part: Array, rings: _Rings, heights: Array) -> 
     least = _least_fetch(float(log_heights.min()), rings.log_roughest)
     width, rays = part.shape[1], rings.cols.shape[1]
     speed, (outer, hill, land) = np.ones_like(log_heights), np.zeros((3, *part.shape), np.float32)
-    seen, room = np.empty((2, rays, 2 * width), "f4"), np.full((6, 2 * width), np.nan, "f4")
+    seen, room = np.empty((2, rays, 2 * width), "f4"), np.full((7, 2 * width), np.nan, "f4")
     ways = _ways(rings)
     _walk(*rings[:4], ways, least, _LOG_DEPTH, log_heights, seen, room, outer, hill, land, speed)
     for level, found in zip(fetch.speed[:, d], speed + 0 * outer, strict=True):  # NaN if blank
@@ -213,23 +213,22 @@ def _walk(
     `outer`, `hill` and `land` start as 0 by (row, column), and `speed` as 1 by (height, row,
     column); they end as the parts of a `Fetch`. `seen` holds each ray's last known values, in two
     layers that take turns: a choice in place compiles to masked stores, which are far slower.
-    `room` has six rows of NaN to work in.
+    `room` has seven rows of NaN to work in.
     """
     width = cols.shape[2]
     per_step, last = np.float32(1 / _DEPTH_STEP), np.float32(log_depth.size - 2)
-    blank, picked, near, far, nearer, depth = room[0], room[1], room[2], room[3], room[4], room[5]
+    blank, picked, near, far = room[0], room[1], room[2], room[3]
+    nearer, depth, gain = room[4], room[5], room[6]
     for row in range(rows.shape[2]):
         for step in range(cols.shape[0]):
-            # The point's own cell is only remembered, so the first ring is a change from 0.
-            near, far, share = far, near, np.float32(1 / cols.shape[1] if step else 0)
-            for q in range(2 * width):
-                far[q] = _ZERO
-            for ray in range(cols.shape[1]):
+            near, far = far, near  # the sums over a ring's rays
+            added = _add_passing(cells, rows, cols, ways, step, row, far)
+            for ray in range(added, cols.shape[1]):
                 start, way = rows[step, ray, row], ways[step, ray, row]
                 found, offset = cells, np.uint64(start + cols[step, ray, 0])
                 if way == _IN_PASSING:
                     for q in range(np.uint64(2 * width)):
-                        far[q] += share * cells[offset + q]
+                        far[q] += cells[offset + q]
                     continue
                 before, now = seen[step & 1, ray], seen[1 - (step & 1), ray]
                 if way != _IN_LINE:
@@ -242,13 +241,15 @@ def _walk(
                 for q in range(np.uint64(2 * width)):
                     held, new = before[q], found[offset + q]
                     now[q] = value = new if new == new else held
-                    far[q] += share * value
-            if step == 0:
+                    far[q] += value
+            if step == 0:  # the own cell is only remembered, so the first ring is a change from 0
+                for q in range(2 * width):
+                    far[q] *= _ZERO
                 continue
 
             distance = starts[step - 1]
-            fade = np.float32(math.exp(-distance / _DECAY_LENGTH))
-            hill_fade = np.float32(math.exp(-distance / _HILL_DECAY_LENGTH))
+            fade = np.float32(math.exp(-distance / _DECAY_LENGTH) / cols.shape[1])
+            hill_fade = np.float32(math.exp(-distance / _HILL_DECAY_LENGTH) / cols.shape[1])
             for p in range(width):
                 change = far[2 * p] - near[2 * p]
                 land[row, p] += fade * (far[2 * p + 1] - near[2 * p + 1])
@@ -266,18 +267,51 @@ def _walk(
                 i = np.uint32(within if position > _ZERO else _ZERO)
                 rise = log_depth[i + np.uint32(1)] - log_depth[i]
                 depth[p] = rougher + log_depth[i] + (position - np.float32(i)) * rise
+            for p in range(width):
+                gain[p] = (depth[p] - outer[row, p]) / (depth[p] - nearer[p])
             for h in range(speed.shape[0]):
                 for p in range(width):
                     z = log_heights[h, row, p]
-                    speed[h, row, p] *= _bend(z, nearer[p], outer[row, p], depth[p])
+                    speed[h, row, p] *= _bend(z, nearer[p], outer[row, p], depth[p], gain[p])
 
 
 @inner
-def _bend(z: float, nearer: float, outer: float, depth: float) -> Any:
-    """The factor on the speed at the height `z`, by one change of roughness. All are logarithms."""
+def _add_passing(
+    cells: Array, rows: Array, cols: Array, ways: Array, step: int, row: int, far: Array
+) -> int:
+    """Begin a ring's sum in `far`, and return how many rays it has so far.
+
+    The usual six rays, if all are read in passing, are added in one sweep. Else it is left at 0.
+    """
+    count, passing = np.uint64(2 * cols.shape[2]), cols.shape[1] == 6
+    for ray in range(cols.shape[1]):
+        passing &= ways[step, ray, row] == _IN_PASSING
+    if not passing:
+        for q in range(count):
+            far[q] = _ZERO
+        return 0
+    a = np.uint64(rows[step, 0, row] + cols[step, 0, 0])
+    b = np.uint64(rows[step, 1, row] + cols[step, 1, 0])
+    c = np.uint64(rows[step, 2, row] + cols[step, 2, 0])
+    d = np.uint64(rows[step, 3, row] + cols[step, 3, 0])
+    e = np.uint64(rows[step, 4, row] + cols[step, 4, 0])
+    f = np.uint64(rows[step, 5, row] + cols[step, 5, 0])
+    for q in range(count):
+        far[q] = (
+            cells[a + q] + cells[b + q] + cells[c + q] + cells[d + q] + cells[e + q] + cells[f + q]
+        )
+    return 6
+
+
+@inner
+def _bend(z: float, nearer: float, outer: float, depth: float, gain: float) -> Any:
+    """The factor on the speed at the height `z`, by one change of roughness.
+
+    All lengths are logarithms. `gain` is the friction velocity behind the change over that before.
+    """
     low, high = depth + _LOG_LOW_KINK, depth + _LOG_HIGH_KINK
     under = z if z < low else low
-    below = (depth - outer) / (depth - nearer) * (under - nearer)
+    below = gain * (under - nearer)
     part = (z - under) * (_ONE / (_LOG_HIGH_KINK - _LOG_LOW_KINK))
     factor = (below + part * (high - outer - below)) / (z - outer)
     return factor if (z < high) & (nearer != outer) else _ONE

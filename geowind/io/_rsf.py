@@ -259,9 +259,10 @@ def _lines(
     )
     climate = WindClimate.of(v[:, level].reshape(sectors, -1) for v in resource.climate.arrays)
     widths, decimals = _widths(sectors), np.array([*_HEAD_DECIMALS, *[0] * 3 * sectors])
-    for batch in chunks(order.size, 8192):
+    for batch in chunks(order.size, 3000):
         nodes = order[batch]
-        rows = _rows(x[nodes], y[nodes], ground[nodes], height, climate.at(nodes))
+        there = WindClimate.of(each.take(nodes, axis=1) for each in climate.arrays)
+        rows = _rows(x[nodes], y[nodes], ground[nodes], height, there)
         text, overflow = format_columns(rows, widths, decimals)
         if overflow >= 0:
             raise OutputError(
@@ -288,8 +289,8 @@ def _header(resource: ResourceGrid, path: Path) -> str:
 
 
 def _rows(x: Array, y: Array, ground: Array, height: float, climate: WindClimate) -> Array:
-    """The numbers of each point's record, scaled as the format has them."""
-    rows = np.empty((x.size, HEAD + 3 * climate.sectors))
+    """The numbers of the points' records by (field, point), scaled as the format has them."""
+    rows = np.empty((HEAD + 3 * climate.sectors, x.size))
     head: tuple[Array | float, ...] = (
         x,
         y,
@@ -299,12 +300,15 @@ def _rows(x: Array, y: Array, ground: Array, height: float, climate: WindClimate
         climate.power_density(),
     )
     for column, values in enumerate([*head, float(climate.sectors)]):
-        rows[:, column] = values
+        rows[column] = values
     # Rounding the running sum makes the frequencies add up to exactly 1000.
-    running = np.rint(1000 * np.cumsum(climate.frequency, axis=0, dtype=float))
-    rows[:, HEAD::3] = np.diff(running, axis=0, prepend=0).T
-    rows[:, HEAD + 1 :: 3] = np.maximum(10 * climate.weibull_a.T, 1)
-    rows[:, HEAD + 2 :: 3] = 100 * climate.weibull_k.T
+    running = listed = np.zeros(x.size)
+    for sector, frequency in enumerate(climate.frequency):
+        running = running + frequency
+        rows[HEAD + 3 * sector] = np.rint(1000 * running) - listed
+        listed = listed + rows[HEAD + 3 * sector]
+    rows[HEAD + 1 :: 3] = np.maximum(10 * climate.weibull_a, 1)
+    rows[HEAD + 2 :: 3] = 100 * climate.weibull_k
     rows[np.isnan(rows)] = 0
     return rows
 

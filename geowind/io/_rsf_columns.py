@@ -1,5 +1,7 @@
 """The fixed columns of `.rsf` and `.wrg` records, read and written byte by byte."""
 
+from functools import cache
+
 import numpy as np
 
 from geowind._compute import Array, kernel, lean_kernel
@@ -71,33 +73,50 @@ def _number(text: Array, at: int, end: int) -> float:
     return (-digits if negative else digits) / scale if count else np.nan
 
 
-def format_columns(rows: Array, widths: Array, decimals: Array) -> tuple[Array, int]:
-    """Lines of text, and the flat index of a value too wide for its field, or -1.
+def format_columns(fields: Array, widths: Array, decimals: Array) -> tuple[Array, int]:
+    """Lines of text from values by (field, line), and the flat index of one too wide, or -1.
 
     Decimals are dropped until a blank parts a field from the one before, so that readers
     which split on blanks succeed too. Only a height keeps its decimals and may touch.
     """
-    text = np.full((len(rows), NAME_WIDTH + widths.sum() + 2), _BLANK, dtype=np.uint8)
+    text = np.full((fields.shape[1], NAME_WIDTH + widths.sum() + 2), _BLANK, dtype=np.uint8)
     text[:, -2], text[:, -1] = _RETURN, _LINE_FEED
-    return text, _fill_columns(text, rows, widths, decimals, 10.0 ** np.arange(18))
+    return text, _fill_columns(
+        text, fields, widths, decimals, 10.0 ** np.arange(18), _four_digits()
+    )
+
+
+@cache
+def _four_digits() -> Array:
+    """The text of each number below 10,000, flush right, by (number, character)."""
+    numbers, place = np.arange(10_000)[:, None], np.array([1000, 100, 10, 1])
+    shown = (numbers >= place) | (place == 1)
+    return np.where(shown, _ZERO + numbers // place % 10, _BLANK).astype(np.uint8)
 
 
 @lean_kernel
-def _fill_columns(text: Array, rows: Array, widths: Array, decimals: Array, powers: Array) -> int:
+def _fill_columns(
+    text: Array, fields: Array, widths: Array, decimals: Array, powers: Array, four_digits: Array
+) -> int:
     """Put the digits into blank lines, as `format_columns` says. `powers` are those of ten."""
-    ten = np.uint64(10)  # unsigned numbers divide several times as fast
-    for row in range(len(rows)):
-        end = NAME_WIDTH
-        for field in range(len(widths)):
-            end += widths[field]
-            value, places = rows[row, field], decimals[field]
+    ten, end = np.uint64(10), NAME_WIDTH  # unsigned numbers divide several times as fast
+    for field in range(len(widths)):
+        end += widths[field]
+        whole, last_four = (decimals[field] == 0) & (widths[field] >= 4), np.uint64(end - 4)
+        for row in range(len(text)):
+            value, places = fields[field, row], decimals[field]
+            if whole & (value >= 0) & (value < 9999.5):  # as nearly all values are
+                number = np.uint64(value + 0.5)
+                for n in range(4):
+                    text[row, last_four + np.uint64(n)] = four_digits[number, n]
+                continue
             room = widths[field] - (value < 0)
             parted = field != _HEIGHT_FIELD or value < 100 or value == int(value)
             while places > 0 and abs(value) * powers[places] + 0.5 >= powers[room - parted - 1]:
                 places -= 1
             rounded = abs(value) * powers[places] + 0.5
             if rounded >= powers[room]:
-                return row * len(widths) + field
+                return field * len(text) + row
             digits, at, written = np.uint64(rounded), end, 0
             while digits > 0 or written <= places:
                 if places > 0 and written == places:

@@ -11,7 +11,7 @@ from pyproj import CRS
 from scipy import ndimage
 
 from geowind._audit import Audit
-from geowind._compute import Array
+from geowind._compute import Array, blockwise
 from geowind.constants import WATER_ROUGHNESS
 from geowind.errors import InputError
 from geowind.layers._layer import Layer, Part
@@ -31,6 +31,7 @@ _TALLEST_BESIDE_CODES = 70.0  # m; a canopy map with codes has no values from he
 _MOST_CODES = 20  # different values; more than these are measurements
 _DEEPEST_SEA = -11_000.0  # m
 _METRES = {"m": 1.0, "km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001}
+_DECADES = 10.0 ** np.arange(-20, 20)
 
 
 def layer_of_elevation(
@@ -118,9 +119,15 @@ def log_roughness(lengths: Array, name: str, cure: str) -> Array:
 
 def lengths_from_logarithms(logarithms: Array) -> Array:
     """Roughness lengths [m] from ln z0, rounded to five figures so that 0.03 is 0.03 again."""
-    lengths = np.exp(logarithms, dtype=float)
-    last_digit = 10.0 ** (np.floor(logarithms / np.log(10)) - 4)
-    return np.asarray(np.rint(lengths / last_digit) * last_digit)
+
+    def rounded(values: Array) -> Array:
+        decade = np.floor(values / np.log(10))
+        last_digit = _DECADES.take(
+            np.where(np.isnan(decade), 0, decade + 16).astype(int), mode="clip"
+        )
+        return np.asarray(np.rint(np.exp(values) / last_digit) * last_digit)
+
+    return blockwise(rounded, logarithms)
 
 
 def may_be_classes(values: Array) -> bool:

@@ -17,6 +17,7 @@ from geowind.layers._grid import Bounds, Grid
 _BLOCK = 2048  # source cells along a side of one read, which bounds the memory
 MAX_SOURCE_CELLS = 10_000_000_000  # read for one grid: 50 km by 50 km of half-metre cells
 _AVERAGE_FROM = 1.5  # ratio of cell sizes from which several source cells are averaged
+_ALIGNED = 1e-6  # of a cell
 _RIM = 3  # source cells that the cubic kernel needs around a block
 
 
@@ -111,6 +112,11 @@ def warp(
             window = lattice.window(block.bounds, frame)
             if window is None:
                 continue
+            if picked := _covering_cells(lattice, window, frame, block, smooth=smooth):
+                # A rim of blanks stands for all that lies beyond the raster.
+                rimmed = np.pad(read(*window), 1, constant_values=np.nan)
+                result[rows, cols] = rimmed.take(picked[0], axis=0).take(picked[1], axis=1)
+                continue
             result[rows, cols], _ = reproject(
                 read(*window),
                 np.full(block.shape, np.nan, dtype=np.float32),
@@ -127,3 +133,29 @@ def warp(
                 YSCALE=1,
             )
     return result
+
+
+def _covering_cells(
+    lattice: Lattice, window: tuple[slice, slice], frame: Frame, grid: Grid, *, smooth: bool
+) -> tuple[Array, Array] | None:
+    """The rows and columns of a window that a grid can copy, counted from 1; else None.
+
+    It can if its cells are the lattice's own, or whole parts of them and not to be `smooth`. Those
+    beyond the window get 0, or one more than its last.
+    """
+    if lattice.corner(frame) is None:
+        return None
+    width, _, west, _, height, north = lattice.transform[:6]
+    parts = round(abs(width) / grid.cell)
+    if not math.isclose(parts * grid.cell, abs(width), rel_tol=1e-9) or (smooth and parts > 1):
+        return None
+    picked = []
+    for span, position in zip(
+        window, ((grid.y - north) / height, (grid.x - west) / width), strict=True
+    ):
+        if np.abs(position * parts % 1 - 0.5).max() > _ALIGNED:
+            return None
+        picked.append(
+            (np.floor(position).astype(int) - span.start + 1).clip(0, span.stop - span.start + 1)
+        )
+    return picked[0], picked[1]

@@ -21,7 +21,7 @@ from geowind.resource._mapped_conditions import design_turbulence
 from geowind.resource._parameters import over_directions, shear
 from geowind.resource._point_wind import Air
 from geowind.resource._solution import MapModel, Solution, solve
-from geowind.resource._turbulence import modelled_turbulence
+from geowind.resource._turbulence import in_sectors, modelled_turbulence
 from geowind.resource._wind_model import WindModel
 
 _MOST_VALUES = 100_000_000  # nodes times heights times sectors, of a map in memory
@@ -59,7 +59,8 @@ def resource_map(
     assert predictor is not None
     climate, heights, ground = prediction.climate, field.heights, elevation.reshape(grid.shape)
     measured = predictor.measured_turbulence(prediction)
-    modelled = over_directions(modelled_turbulence(field), field, climate)
+    by_direction = modelled_turbulence(field)
+    modelled = over_directions(by_direction, field, climate)
     parameters = {"turbulence": np.where(np.isnan(measured), modelled, measured)}
     if turbulence:
         stated = np.tensordot(turbulence, climate.frequency, 1) if turbulence[1:] else turbulence[0]
@@ -73,10 +74,12 @@ def resource_map(
     resource = ResourceGrid.build(grid, heights, climate, ground, crs)
     for name, values in parameters.items():
         resource = resource.with_parameter(name, values)
-    resource = resource.at_heights(model.heights)
+    if heights.size > model.heights.size:
+        resource = resource.at_heights(model.heights)
     solved = solution.parameters | {"v50": extreme_wind_factor * solution.parameters["v50"]}
     factor = solved.get("structure_factor", np.ones(solved["v50"].shape))
-    solved |= design_turbulence(model.sensors, field, prediction, factor, turbulence)
+    by_sector = in_sectors(by_direction, field.directions, climate.sectors)
+    solved |= design_turbulence(model.sensors, by_sector, prediction, factor, turbulence)
     for name, values in solved.items():
         resource = resource.with_parameter(name, values)
     return resource

@@ -14,7 +14,7 @@ from geowind.resource._design_turbulence import DESIGN_SPEED, AmbientTurbulence
 from geowind.resource._extreme_wind import Peaks, extreme_wind
 from geowind.resource._parameters import complexity_at, steepest
 from geowind.resource._prediction import Prediction
-from geowind.resource._turbulence import Sensor, modelled_by_sector, turbulence_tables
+from geowind.resource._turbulence import Sensor, turbulence_tables
 from geowind.terrain._indices import COARSE
 
 _NODES_AT_ONCE = 4000
@@ -55,17 +55,18 @@ def wind_and_ground(
 
 def design_turbulence(
     sensors: Sequence[Sensor | None],
-    field: FlowField,
+    modelled: Array,
     prediction: Prediction,
     structure_factor: Array,
     stated: Sequence[float],
 ) -> dict[str, Array]:
     """The turbulence at 15 m/s by (height, y, x), at the heights of `structure_factor`.
 
-    A `stated` intensity, one value or one for each sector, takes the place of the wind's.
+    The `modelled` intensity, by (sector, height, y, x), counts where none is measured. A `stated`
+    one, one value or one for each sector, takes the place of both.
     """
     count, speeds = len(structure_factor), np.array([float(DESIGN_SPEED)])
-    unmeasured = _by_node(modelled_by_sector(field, prediction.climate.sectors), count)
+    unmeasured = _by_node(modelled, count)
     if stated:
         sensors, unmeasured = (), np.full(unmeasured.shape, np.array(stated)[:, None])
 

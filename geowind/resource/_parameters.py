@@ -38,9 +38,13 @@ def over_directions(values: Array, field: FlowField, climate: WindClimate) -> Ar
     width = ((field.directions - before) % 360 + (after - field.directions) % 360) / 2
     sector = sector_of(field.directions, climate.sectors)
     total = weight = np.zeros(())
-    for value, s, angle in zip(values, sector, width, strict=True):
-        share = climate.frequency[s] * angle
-        total, weight = total + share * value, weight + share
+    for s in np.unique(sector):
+        first, *others = np.flatnonzero(sector == s)
+        summed = values[first] * float(width[first])
+        for n in others:
+            summed += values[n] * float(width[n])
+        total = total + climate.frequency[s] * summed
+        weight = weight + climate.frequency[s] * width[sector == s].sum()
     return np.asarray(total / weight)
 
 

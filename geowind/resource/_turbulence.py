@@ -159,12 +159,13 @@ def in_sectors(values: Array, directions: Array, sectors: int) -> Array:
     """Values by direction as each sector's mean; a sector with none takes the nearest."""
     sector = sector_of(directions, sectors)
     nearest = np.abs((directions - sector_centres(sectors)[:, None] + 180) % 360 - 180)
-    return np.array(
-        [
-            values[sector == s].mean(axis=0) if s in sector else values[row.argmin()]
-            for s, row in enumerate(nearest)
-        ]
-    )
+    means = np.zeros((sectors, *values.shape[1:]), np.result_type(values, "f4"))
+    for s, row in enumerate(nearest):
+        chosen = np.flatnonzero(sector == s) if s in sector else [row.argmin()]
+        for n in chosen:
+            means[s] += values[n]
+        means[s] /= len(chosen)
+    return means
 
 
 def turbulence_tables(

@@ -25,23 +25,25 @@ def plane_fit(
     disc = np.hypot(offsets, offsets[:, None]) <= max(radius, grid.cell)
     mean = disc / disc.sum()
     spread = (mean * offsets**2).sum()
-    missing = _convolved(np.isnan(ground), disc) > 0.5
-    ground = np.nan_to_num(ground - np.nanmean(elevation.values))
-    level, east, north = (
-        _convolved(ground, mean * weight) for weight in (1, offsets, offsets[:, None])
+    blank = np.isnan(ground)
+    missing = (
+        _convolved(blank, [disc])[0] > 0.5 if blank.any() else blank[margin:-margin, margin:-margin]
     )
+    ground = np.nan_to_num(ground - np.nanmean(elevation.values))
+    level, east, north = _convolved(ground, [mean, mean * offsets, mean * offsets[:, None]])
     tilt = (east**2 + north**2) / spread
-    variance = _convolved(ground**2, mean) - level**2 - tilt
+    variance = _convolved(ground**2, [mean])[0] - level**2 - tilt
     slope, departure = np.degrees(np.arctan(np.sqrt(tilt / spread))), np.sqrt(variance.clip(0))
     slope[missing] = departure[missing] = np.nan
     return grid.part(rows, cols).raster(slope), grid.part(rows, cols).raster(departure)
 
 
-def _convolved(values: Array, weights: Array) -> Array:
-    """The convolution wherever the weights lie wholly on the values.
+def _convolved(values: Array, kernels: list[Array]) -> list[Array]:
+    """The convolution with each of some kernels of one size, wherever it lies wholly on the values.
 
     It is written out because scipy.signal is slow to import.
     """
     size = [fft.next_fast_len(side, real=True) for side in values.shape]
-    full = fft.irfft2(fft.rfft2(values, size) * fft.rfft2(weights, size), size)
-    return np.asarray(full[len(weights) - 1 : values.shape[0], len(weights) - 1 : values.shape[1]])
+    spectrum, first = fft.rfft2(values, size), len(kernels[0]) - 1
+    whole = np.s_[first : values.shape[0], first : values.shape[1]]
+    return [fft.irfft2(spectrum * fft.rfft2(each, size), size)[whole] for each in kernels]

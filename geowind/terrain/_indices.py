@@ -18,7 +18,8 @@ from geowind.layers._grid import Grid
 SECTORS = 12
 RADII = (5.0, 10.0, 20.0)  # hub heights
 CATEGORIES = ("not complex", "low", "medium", "high")
-# The rays in a sector, and the rings between two radii, on which the ground is read.
+# The rays in a sector, and the rings between two radii, on which the ground is read. Rays come
+# in threes.
 FINE, COARSE = (9, 24), (3, 4)
 
 _SLOPE_STEPS = (10.0, 15.0, 20.0)  # degrees; where the categories from "low" on begin
@@ -26,7 +27,8 @@ _VARIATION_STEPS = (0.02, 0.04, 0.06)
 _STRUCTURE_FACTORS = (1.0, 1.05, 1.10, 1.15)
 _CIRCLE_SLOPE, _CIRCLE_VARIATION = 5 / 3, 1 / 3  # bring the circle's indices to the sectors' scale
 _BEARINGS = np.radians(np.arange(SECTORS) * 360 / SECTORS)
-_PLACES_AT_ONCE = 800
+_RADII = np.array(RADII, np.float32)[:, None, None]
+_PLACES_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -112,13 +114,16 @@ def terrain_complexity(
     (row, col), reach = grid.index(x, y), hub_height / grid.cell
 
     def fit(part: slice) -> tuple[Array, ...]:
-        sums = _sums_within_radii(ground, row[part], col[part], reach[part], stencil)
-        sums[:3] *= 1 / hub_height[part]  # all lengths are in hub heights from here on
-        sums[3] *= 1 / hub_height[part] ** 2
-        gradient, circle_variation = _circle_fit(sums[:, 0], stencil[:, 0])
-        slope, variation = _sector_fits(sums, stencil)
+        circle, rise, left = _fits(ground, row[part], col[part], reach[part], stencil)
+        per_height = 1 / hub_height[part]  # all lengths are in hub heights from here on
+        circle[:3] *= per_height
+        circle[3] *= per_height**2
+        gradient, circle_variation = _circle_fit(circle, stencil[:, 0])
+        per_height = per_height.astype(np.float32)
+        slope = np.arctan(np.abs(rise) * per_height) * (180 / np.pi)
+        variation = np.sqrt(np.maximum(left, 0)) * (per_height / _RADII)
         off_map = np.isnan(slope)
-        weights = np.where(off_map, 0, energy[:, part])
+        weights = np.where(off_map, 0, energy[:, part].astype(np.float32))
         slope[off_map] = variation[off_map] = 0
         with np.errstate(invalid="ignore"):
             total = weights.sum(axis=1)
@@ -153,46 +158,22 @@ def _stencil(rays: int, rings: int) -> Array:
     return np.ascontiguousarray(np.reshape(bands, (len(RADII), 3, -1)).swapaxes(0, 1))
 
 
-def _sector_fits(sums: Array, stencil: Array) -> tuple[Array, Array]:
-    """Each sector's slope [degrees] and variation over its radius, by (radius, sector, place)."""
-    along, across, area = stencil
-    total, middle, along_squared, across_squared = (
-        (area * each).sum(axis=1).cumsum()[:, None, None]
-        for each in (1, along, along**2, across**2)
-    )
-    height, with_along, with_across, squared = sums
-    level = height * (1 / total)
-    with_along = with_along - level * middle
-    rise = with_along * (1 / (along_squared - middle**2 / total))
-    left = squared - height * level
-    left -= rise * with_along
-    left -= with_across * with_across * (1 / across_squared)
-    left *= 1 / (total * np.reshape(RADII, (-1, 1, 1)) ** 2)
-    # The differences are taken, so float32 will do, in which these functions are much faster.
-    slope = np.arctan(np.abs(rise, dtype=np.float32)) * (180 / np.pi)
-    return slope, np.sqrt(np.maximum(left, 0, dtype=np.float32))
-
-
 def _circle_fit(sums: Array, stencil: Array) -> tuple[Array, Array]:
     """The gradient of the nearest circle's plane by (2, place), and its variation index."""
     along, across, area = stencil
     total, spread = SECTORS * area.sum(), SECTORS * (area * (along**2 + across**2)).sum() / 2
-    height, with_along, with_across, squared = sums
-    sin, cos = np.sin(_BEARINGS), np.cos(_BEARINGS)
-    gradient = np.array(
-        [sin @ with_along + cos @ with_across, cos @ with_along - sin @ with_across]
-    )
-    left = (
-        squared.sum(axis=0) - height.sum(axis=0) ** 2 / total - (gradient**2).sum(axis=0) / spread
-    )
+    height, gradient, squared = sums[0], sums[1:3], sums[3]
+    left = squared - height**2 / total - (gradient**2).sum(axis=0) / spread
     return gradient / spread, _CIRCLE_VARIATION * np.sqrt(np.maximum(left, 0) / total) / RADII[0]
 
 
-def _sums_within_radii(
+def _fits(
     ground: Array, row: Array, col: Array, reach: Array, stencil: Array
-) -> Array:
-    """The sums over the area of z, z along, z across and z squared, by (4, radius, sector, place).
+) -> tuple[Array, Array, Array]:
+    """The sums of the nearest circle, and the plane of each sector.
 
+    The sums over the area are of z, z east, z north and z squared, by (4, place). Then come each
+    plane's rise [m] in a hub height, and the variance about it [m2], by (radius, sector, place).
     `reach` is each place's hub height in cells. A sector that leaves the map gets NaN.
     """
     # Places in one row and of one height, as a map's are, are done together as a run.
@@ -200,16 +181,31 @@ def _sums_within_radii(
     starts = np.flatnonzero(np.concatenate([[True], apart, [True]]))
     gaps = np.append(0, np.cumsum(np.abs(np.diff(col) - 1) > 1e-9))
     side_by_side = gaps[starts[:-1]] == gaps[starts[1:] - 1]
-    sums = np.zeros((4, len(RADII), SECTORS, row.size))
-    room = np.empty(row.size)
-    _add_bands(ground, row, col, reach, starts, side_by_side, stencil, _BEARINGS, room, *sums)
-    for band in range(1, len(RADII)):
-        sums[:, band] += sums[:, band - 1]
-    return sums
+    along, across, area = stencil
+    spreads = np.array([(area * v).sum(axis=1).cumsum() for v in (1, along, along**2, across**2)])
+    circle, room = np.zeros((4, row.size)), np.empty((4, row.size))
+    read = np.empty((3, row.size), np.float32)
+    rise, left = np.empty((2, len(RADII), SECTORS, row.size), np.float32)
+    _fit_planes(
+        ground,
+        row,
+        col,
+        reach,
+        starts,
+        side_by_side,
+        stencil,
+        spreads,
+        read,
+        room,
+        circle,
+        rise,
+        left,
+    )
+    return circle, rise, left
 
 
 @lean_kernel
-def _add_bands(
+def _fit_planes(
     ground: Array,
     row: Array,
     col: Array,
@@ -217,52 +213,103 @@ def _add_bands(
     starts: Array,
     side_by_side: Array,
     stencil: Array,
-    bearings: Array,
-    z: Array,
-    height: Array,
-    with_along: Array,
-    with_across: Array,
-    squared: Array,
+    spreads: Array,
+    read: Array,
+    room: Array,
+    circle: Array,
+    rise: Array,
+    left: Array,
 ) -> None:
-    """Add up the four sums by (band between two radii, sector, place). `z` is room to work in.
+    """Fill in the results of `_fits`. `read` and `room` are three and four rows to work in.
 
+    `spreads` are the sums over the area of 1, along, along squared and across squared, by radius.
     Runs of places begin at `starts`. Those of a run that lie `side_by_side`, one cell apart, share
     their weights between the cells, and are read much faster.
     """
     last_row, last_col = ground.shape[0] - 1, ground.shape[1] - 1
+    height, with_along, with_across, squared = room[0], room[1], room[2], room[3]
     for run in range(starts.size - 1):
         first, count = np.uint64(starts[run]), np.uint64(starts[run + 1] - starts[run])
-        for sector in range(bearings.size):
-            sin, cos = math.sin(bearings[sector]), math.cos(bearings[sector])
+        for sector in range(SECTORS):
+            sin, cos = math.sin(_BEARINGS[sector]), math.cos(_BEARINGS[sector])
+            for p in range(count):
+                height[p] = with_along[p] = with_across[p] = squared[p] = 0.0
             for band in range(stencil.shape[1]):
                 for n in range(stencil.shape[2]):
-                    along, across = stencil[0, band, n], stencil[1, band, n]
+                    along, across, z = stencil[0, band, n], stencil[1, band, n], read[n % 3]
                     r = row[first] - reach[first] * (along * cos - across * sin)
                     east = reach[first] * (along * sin + across * cos)
                     on_map, c = (r >= 0) & (r < last_row), col[first] + east
                     i = np.uint64(r if on_map else 0.0)
-                    down = r - i
+                    down = np.float32(r - i)
                     if on_map & side_by_side[run] & (c >= 0) & (c + count - 1 < last_col):
                         j = np.uint64(c)
                         for p in range(count):
-                            z[p] = _bilinear(ground, i, j + p, down, c - j)
+                            z[p] = _bilinear(ground, i, j + p, down, np.float32(c - j))
                     else:
                         for p in range(count):
                             c, z[p] = col[first + p] + east, np.nan
                             if on_map & (c >= 0) & (c < last_col):
                                 j = np.uint64(c)
-                                z[p] = _bilinear(ground, i, j, down, c - j)
-                    area = stencil[2, band, n]
-                    for p in range(count):
-                        here, weighted = z[p], area * z[p]
-                        height[band, sector, first + p] += weighted
-                        with_along[band, sector, first + p] += weighted * along
-                        with_across[band, sector, first + p] += weighted * across
-                        squared[band, sector, first + p] += weighted * here
+                                z[p] = _bilinear(ground, i, j, down, np.float32(c - j))
+                    if n % 3 == 2:
+                        _add_three(
+                            read,
+                            stencil,
+                            band,
+                            n - 2,
+                            count,
+                            height,
+                            with_along,
+                            with_across,
+                            squared,
+                        )
+
+                per_area, middle = 1 / spreads[0, band], spreads[1, band]
+                per_along = 1 / (spreads[2, band] - middle * middle * per_area)
+                per_across = 1 / spreads[3, band]
+                for p in range(count):
+                    level = height[p] * per_area
+                    tilt = with_along[p] - level * middle
+                    rest = squared[p] - height[p] * level - tilt * tilt * per_along
+                    rest -= with_across[p] * with_across[p] * per_across
+                    rise[band, sector, first + p] = tilt * per_along
+                    left[band, sector, first + p] = rest * per_area
+                for p in range(count if band == 0 else np.uint64(0)):
+                    circle[0, first + p] += height[p]
+                    circle[1, first + p] += sin * with_along[p] + cos * with_across[p]
+                    circle[2, first + p] += cos * with_along[p] - sin * with_across[p]
+                    circle[3, first + p] += squared[p]
 
 
 @inner
-def _bilinear(ground: Array, i: np.uint64, j: np.uint64, down: float, right: float) -> Any:
+def _add_three(
+    read: Array,
+    stencil: Array,
+    band: int,
+    n: int,
+    count: np.uint64,
+    height: Array,
+    with_along: Array,
+    with_across: Array,
+    squared: Array,
+) -> None:
+    """Add to the sums the heights `read` at three points of the stencil, from the `n`th on."""
+    along = stencil[0, band, n], stencil[0, band, n + 1], stencil[0, band, n + 2]
+    across = stencil[1, band, n], stencil[1, band, n + 1], stencil[1, band, n + 2]
+    area = stencil[2, band, n], stencil[2, band, n + 1], stencil[2, band, n + 2]
+    for p in range(count):
+        a, b, c = area[0] * read[0, p], area[1] * read[1, p], area[2] * read[2, p]
+        squared[p] += a * read[0, p] + b * read[1, p] + c * read[2, p]
+        height[p] += a + b + c
+        with_along[p] += a * along[0] + b * along[1] + c * along[2]
+        with_across[p] += a * across[0] + b * across[1] + c * across[2]
+
+
+@inner
+def _bilinear(
+    ground: Array, i: np.uint64, j: np.uint64, down: np.float32, right: np.float32
+) -> Any:
     """The elevation so far `down` and to the `right` of the centre of a cell, in cells."""
     below, beside = i + np.uint64(1), j + np.uint64(1)
     north = ground[i, j] + right * (ground[i, beside] - ground[i, j])

@@ -81,9 +81,10 @@ def rix_grid(
             line[i, j] = np.diff(distance)
             spectrum = fft.fft(fft.rfft(line), size[0], axis=0)
             along = east * math.sin(math.radians(bearing)) + north * math.cos(math.radians(bearing))
-            mask = fft.rfft2((np.abs(along) > settings.slope).astype(np.float32), size)
-            steep += spectrum.conj() * mask
-            opposite += spectrum * mask
+            if (is_steep := np.abs(along) > settings.slope).any():
+                mask = fft.rfft2(is_steep.astype(np.float32), size)
+                steep += spectrum.conj() * mask
+                opposite += spectrum * mask
             lines += spectrum
         return share(steep, lines.conj(), 0), share(opposite, lines, 2 * margin - 1)
 

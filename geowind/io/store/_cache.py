@@ -7,22 +7,21 @@ import os
 import pickle
 import re
 import tempfile
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, TypeVar
 
 import cloudpickle
 from platformdirs import user_cache_path
 
+from geowind.io.store._digests import DIGEST_LENGTH, digest_of_rest
 from geowind.io.store._fingerprint import fingerprint
 
 _Result = TypeVar("_Result")
 _MOST_BYTES = 4 * 2**30  # beyond this, the entries that were used longest ago go
 _ENTRY = re.compile(r"[0-9a-f]{32}\.step\w*")
-_DIGEST = 4  # bytes of the checksum at an entry's start
 
 
 @dataclass(frozen=True)
@@ -63,8 +62,8 @@ class Cache:
         if self.folder is not None:
             path = self.folder / f"{key}.step"
             with suppress(Exception), path.open("rb") as file:  # whatever is wrong, it is made anew
-                if file.read(_DIGEST) == _digest(file, path):
-                    file.seek(_DIGEST)
+                if file.read(DIGEST_LENGTH) == digest_of_rest(file, path.name).encode():
+                    file.seek(DIGEST_LENGTH)
                     kept = pickle.load(file)
                     os.utime(path)
                     return kept
@@ -77,24 +76,16 @@ class Cache:
                 _keep(value, self.folder / f"{key}.step")
 
 
-def _digest(file: BinaryIO, path: Path) -> bytes:
-    """The CRC-32 of an entry's name and the rest of its file, by which damage is noticed."""
-    digest = zlib.crc32(path.name.encode())
-    while block := file.read(2**20):
-        digest = zlib.crc32(block, digest)
-    return digest.to_bytes(_DIGEST)
-
-
 def _keep(result: object, path: Path) -> None:
-    """Write an entry, and remove those used longest ago if the cache has grown too large."""
+    """Write an entry after its digest. If the cache is then too large, the stalest entries go."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     handle, name = tempfile.mkstemp(prefix=path.name, dir=path.parent)
     try:
         with os.fdopen(handle, "w+b") as file:
-            file.seek(_DIGEST)
+            file.seek(DIGEST_LENGTH)
             cloudpickle.dump(result, file, protocol=5)  # which takes local functions too
-            file.seek(_DIGEST)
-            digest = _digest(file, path)
+            file.seek(DIGEST_LENGTH)
+            digest = digest_of_rest(file, path.name).encode()
             file.seek(0)
             file.write(digest)
         Path(name).replace(path)

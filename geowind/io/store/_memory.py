@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from geowind._audit import Audit
-from geowind.io.store._checksums import checksum
+from geowind.io.store._digests import digest
 from geowind.io.store._staging import files_in
 
 _Value = TypeVar("_Value")
@@ -51,11 +51,11 @@ class Memory:
         write: Callable[[], None],
         folder: Path,
         earlier: Path,
-        sums: MutableMapping[Path, str],
+        digests: MutableMapping[Path, str],
     ) -> bool:
         """Fill an empty `folder` by `write`, unless its files lie unchanged in an `earlier` one.
 
-        Returns whether they were taken from there. Their SHA-256 is entered in `sums`.
+        Returns whether they were taken from there. Each is entered in `digests`.
         """
         if not self.keep:
             write()
@@ -67,15 +67,15 @@ class Memory:
                 _link(earlier / name, folder / name)
         else:
             write()
-            known = {path.relative_to(folder): checksum(path) for path in files_in(folder)}
+            known = {path.relative_to(folder): digest(path) for path in files_in(folder)}
             self.values[_FILES], self.grown = known, True
-        sums.update({folder / name: digest for name, digest in known.items()})
+        digests.update({folder / name: known[name] for name in known})
         return carried
 
 
-def _is_intact(path: Path, digest: str) -> bool:
-    """Whether a plain file has this SHA-256."""
-    return path.is_file() and not path.is_symlink() and checksum(path) == digest
+def _is_intact(path: Path, known: str) -> bool:
+    """Whether a plain file has this digest."""
+    return path.is_file() and not path.is_symlink() and digest(path) == known
 
 
 def _link(source: Path, target: Path) -> None:

@@ -4,7 +4,7 @@ Tiles are not compressed, so that any window of any layer can be read at the cos
 """
 
 import json
-import zlib
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -21,6 +21,7 @@ from rasterio.windows import Window
 from geowind._compute import Array, chunks
 from geowind.errors import OutputError
 from geowind.io._rasters import worth_compressing
+from geowind.io.store._digests import digest
 from geowind.layers._grid import Grid
 from geowind.layers._result import ResultLayer
 
@@ -51,7 +52,7 @@ def write_tile(layers: Sequence[ResultLayer], path: Path) -> None:
             np.lib.format.write_array_header_1_0(file, header)
             for layer in layers:
                 file.write(np.ascontiguousarray(layer.raster.values, "<f4").data)
-        label = {"checksum": _checksum(temporary, facts), "layers": facts}
+        label = {"checksum": digest(temporary, json.dumps(facts)), "layers": facts}
         temporary.replace(path)
         temporary.write_text(json.dumps(label), "utf-8")
         temporary.replace(label_of(path))
@@ -72,18 +73,9 @@ def is_finished(path: Path) -> bool:
     """Whether a tile is there, with the checksum that was written for it."""
     try:
         label = json.loads(label_of(path).read_bytes())
-        return bool(label["checksum"] == _checksum(path, label["layers"]))
+        return bool(label["checksum"] == digest(path, json.dumps(label["layers"])))
     except (OSError, ValueError, KeyError, TypeError):
         return False
-
-
-def _checksum(tile: Path, facts: object) -> int:
-    """The CRC-32 of a tile's file and of what its label says of the layers."""
-    checksum = zlib.crc32(json.dumps(facts).encode())
-    with tile.open("rb") as file:
-        while block := file.read(2**20):
-            checksum = zlib.crc32(block, checksum)
-    return checksum
 
 
 @dataclass(frozen=True)
@@ -125,13 +117,20 @@ class Mosaic:
             ]
             if any(span.start >= span.stop for span in common):
                 continue
-            stored, source = np.load(path, mmap_mode="r"), _within(common, tile)
-            target = values[:, *_within(common, place)]
-            for layer, plane in zip(layers, target, strict=True):
-                plane[:] = stored[self._planes[_plane(layer)], *source]
+            rows, cols = _within(common, tile)
+            height, width = (span.stop - span.start for span in tile)
+            target, strip = values[:, *_within(common, place)], np.empty((height, width), "<f4")
+            with path.open("rb", buffering=0) as file:
+                for layer, plane in zip(layers, target, strict=True):
+                    # The planes end the file, so its header need not be read.
+                    from_end = len(self.layers) - self._planes[_plane(layer)]
+                    file.seek(strip[: rows.start].nbytes - from_end * strip.nbytes, os.SEEK_END)
+                    if file.readinto(strip[rows].data) != strip[rows].nbytes:
+                        raise OSError(f"{path} is incomplete")
+                    plane[:] = strip[rows, cols]
             if cut and path in self.shown:
-                shown = np.unpackbits(self.shown[path], count=stored[0].size)
-                target[:, shown.reshape(stored.shape[1:])[source] == 0] = np.nan
+                shown = np.unpackbits(self.shown[path], count=strip.size).reshape(strip.shape)
+                target[:, shown[rows, cols] == 0] = np.nan
         return values
 
     def write(self, layers: Sequence[ResultLayer], crs: CRS, path: Path, *, cut: bool) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from geowind.errors import OutputError
 from geowind.io.store._checksums import checksum
+from geowind.io.store._digests import digest
 from geowind.io.store._inputs import InputFiles
 from geowind.io.store._locks import Lock, trying_lock
 from geowind.io.store._staging import (
@@ -57,22 +58,22 @@ def locked_folder(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def writing_folder(folder: Path, checksums: Mapping[Path, str] | None = None) -> Iterator[Path]:
+def writing_folder(folder: Path, digests: Mapping[Path, str] | None = None) -> Iterator[Path]:
     """A temporary folder whose files, on success, take the place of an earlier run's.
 
     Inputs, and files that geowind did not write, are never replaced or removed. A result that has
-    been changed since is kept too: as `name.edited.ext`, if a new one needs its place. `checksums`
-    may have, by the end of the block, the SHA-256 of some new files, which are then not read.
+    been changed since is kept too: as `name.edited.ext`, if a new one needs its place. `digests`
+    may have, by the end of the block, those of some new files, which are then not read.
     """
     with locked_folder(folder), staging_in(folder) as staging:
         yield staging.new
-        _publish(staging, folder, checksums or {})
+        _publish(staging, folder, digests or {})
 
 
-def _publish(staging: Staging, folder: Path, checksums: Mapping[Path, str]) -> None:
+def _publish(staging: Staging, folder: Path, digests: Mapping[Path, str]) -> None:
     """Put the staged files in place of the earlier run's, and list them."""
     new = {
-        path.relative_to(staging.new).as_posix(): _digest(path, checksums.get(path))
+        path.relative_to(staging.new).as_posix(): digests.get(path) or digest(path)
         for path in files_in(staging.new)
     }
     old, inputs = _listed(folder), InputFiles.recorded()
@@ -87,7 +88,7 @@ def _publish(staging: Staging, folder: Path, checksums: Mapping[Path, str]) -> N
     moves = kept + [move for move in staging.moves(list(new), stale) if move[0] not in renamed]
 
     # The list is never absent, and names the files of both runs until the last one is in place.
-    old_entries = [(name, digest) for name, known in old.items() for digest in known or [""]]
+    old_entries = [(name, each) for name, known in old.items() for each in known or [""]]
     new_entries = [*new.items(), *((n, s) for n in new if (s := _stamp(staging.new / n)))]
     final_entries = [*new_entries, *(entry for entry in old_entries if entry[0] in still_read)]
     final = _write_list(staging.root / "final", final_entries)
@@ -128,23 +129,18 @@ def _listed(folder: Path) -> dict[str, set[str]]:
     found: dict[str, set[str]] = {}
     with suppress(FileNotFoundError):
         for line in (folder / _LIST).read_text("utf-8", "replace").splitlines():
-            name, _, digest = line.partition("\t")
+            name, _, known = line.partition("\t")
             path = folder / name
             plain = not Path(name).is_absolute() and ".." not in Path(name).parts
             if plain and path.is_file() and path.resolve().is_relative_to(folder.resolve()):
-                found.setdefault(name, set()).update([digest] if digest else [])
+                found.setdefault(name, set()).update([known] if known else [])
     return found
 
 
 def _write_list(path: Path, entries: Iterable[tuple[str, str]]) -> Path:
     """Write names with their digests, a pair to a line."""
-    path.write_text("".join(f"{name}\t{digest}\n" for name, digest in entries), "utf-8")
+    path.write_text("".join(f"{name}\t{known}\n" for name, known in entries), "utf-8")
     return path
-
-
-def _digest(path: Path, known: str | None = None) -> str:
-    """The first half of a file's SHA-256, by which an edit is noticed."""
-    return (known or checksum(path))[:32]
 
 
 def _stamp(path: Path) -> str | None:
@@ -156,7 +152,9 @@ def _stamp(path: Path) -> str | None:
 def _is_edited(path: Path, known: set[str], successor: Path) -> bool:
     """Whether a result no longer has one of its `known` digests. One that stays is not read."""
     stays = successor.exists() and successor.samefile(path)
-    return bool(known) and not stays and _stamp(path) not in known and _digest(path) not in known
+    if not known or stays or _stamp(path) in known or digest(path) in known:
+        return False
+    return checksum(path)[:32] not in known  # a list may have half of the SHA-256 instead
 
 
 def _free_name(path: Path) -> Path:

@@ -11,7 +11,7 @@ from uuid import uuid4
 from pyproj import CRS
 
 from geowind.io._resources import write_map_files
-from geowind.io.store._checksums import checksum
+from geowind.io.store._digests import digest
 from geowind.io.store._mosaic import Mosaic, Place
 from geowind.io.store._output import write_csv
 from geowind.layers._grid import Bounds
@@ -94,11 +94,11 @@ def writing_files(
     layers: Sequence[ResultLayer],
     folder: Path,
     workers: Workers,
-    checksums: dict[Path, str],
+    digests: dict[Path, str],
 ) -> Iterator[None]:
     """Have the GeoTIFFs of these layers, and the resource files, written into a results folder.
 
-    Dask's workers write them while the block runs. After it, `checksums` has each one's SHA-256.
+    Dask's workers write them while the block runs. After it, `digests` has each one's digest.
     """
     keys, bands = {each.key for each in layers}, Counter(each.key for each in tiled.mosaic.layers)
     parts, scratch = tiled.parts() if tiled.has_wind else {}, folder.resolve() / ".unfinished"
@@ -108,11 +108,11 @@ def writing_files(
     results = workers.start(_attempt, tiled, [(scratch, *job) for job in jobs], threaded=False)
     yield
     for attempt, written in results:
-        for name, digest in written.items():
+        for name, known in written.items():
             if not (attempt / name).is_file():
                 raise unshared(attempt / name)
             (attempt / name).replace(folder / name)
-            checksums[folder / name] = digest
+            digests[folder / name] = known
     shutil.rmtree(scratch)
     if not tiled.fits_memory:
         _list_parts(tiled, parts, folder / "resource")
@@ -121,7 +121,7 @@ def writing_files(
 def _attempt(
     tiled: TiledMap, scratch: Path, write: _Writer, name: str
 ) -> tuple[Path, dict[Path, str]]:
-    """Write some files into a new folder. Returns it, and the SHA-256 of each file in it.
+    """Write some files into a new folder. Returns it, and the digest of each file in it.
 
     So what a killed worker leaves half written is never taken for a result.
     """
@@ -130,7 +130,7 @@ def _attempt(
     folder = scratch / uuid4().hex
     folder.mkdir()
     write(tiled, name, folder)
-    return folder, {path.relative_to(folder): checksum(path) for path in folder.glob("*/*")}
+    return folder, {path.relative_to(folder): digest(path) for path in folder.glob("*/*")}
 
 
 def _write_layer(tiled: TiledMap, key: str, folder: Path) -> None:

@@ -38,21 +38,21 @@ def write_results(findings: Findings, out: Path) -> Results:
     if maps and maps.has_resource_files:
         summary["audit"]["notes"].append(NOT_VERIFIED)
     page = map_page(findings, summary)
-    memory, checksums = findings.memory, dict[Path, str]()
+    memory, digests = findings.memory, dict[Path, str]()
     energy_tables = memory.recall("farm's tables", partial(_energy_tables, findings))
     budget_tables = findings.assessment.tables if findings.assessment else {}
     with (
         recording_reads(site.files),
-        writing_folder(out, checksums) as folder,
+        writing_folder(out, digests) as folder,
         ExitStack() as stack,
     ):
         for name in ("layers", "resource", "atlas", "farm"):
             (folder / name).mkdir()
         if maps and maps.tiled:  # whose workers write while this process draws the pages
             workers = maps.tiles.workers
-            stack.enter_context(writing_files(maps.tiled, page.layers, folder, workers, checksums))
+            stack.enter_context(writing_files(maps.tiled, page.layers, folder, workers, digests))
         unchanging = partial(_write_wind_and_energy, findings, page, energy_tables, folder)
-        carried = memory.files(unchanging, folder, out, checksums)
+        carried = memory.files(unchanging, folder, out, digests)
         write_geopackage(page, folder, findings.buildable)
         if findings.energy:
             write_csv(summary["farm"]["turbines"], folder / "turbines.csv")

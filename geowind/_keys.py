@@ -31,7 +31,13 @@ Lower = BeforeValidator(_lower)
 class Section(BaseModel):
     """A table of settings. It refuses unknown keys, values of a wrong type, NaN and infinity."""
 
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid",
+        strict=True,
+        frozen=True,
+        allow_inf_nan=False,
+        defer_build=True,  # most are only ever checked as a part of another
+    )
 
 
 Two = Field(min_length=2, max_length=2)

@@ -29,16 +29,18 @@ def case_deficit(
     """
     farm, curves, wakes = plant.farm, plant.curves, plant.wakes
     assert wakes
-    places = np.hstack([farm.places, np.pad(nodes, ((0, 1), (0, 0)))])
-    rows = curves.row(curves.number(farm.types), farm.air_density[:, None])
+    count = farm.x.size
+    places, rows = np.zeros((4, count + nodes.shape[1])), np.zeros((count + nodes.shape[1], 1), int)
+    places[:, :count], places[:3, count:] = farm.places, nodes
+    rows[:count] = curves.row(curves.number(farm.types), farm.air_density[:, None])
     inflow = wakes.inflow(
         np.full(speeds.size, direction),
         np.broadcast_to(speeds, (places.shape[1], speeds.size)),
         np.array(turbulence),
-        np.pad(rows, ((0, nodes.shape[1]), (0, 0))),
+        rows,
     )
     waked = solve(wakes.model, places, curves.power, curves.thrust, inflow)[0]
-    return np.asarray(1 - waked[len(rows) :] / speeds)
+    return np.asarray(1 - waked[count:] / speeds)
 
 
 def yearly_deficit(plant: Plant, nodes: Array, turbulence: float, climate: WindClimate) -> Array:

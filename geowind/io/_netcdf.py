@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import h5py
 import numpy as np
 import xarray as xr
 from pyproj import CRS
@@ -69,6 +68,7 @@ def open_netcdf(
 
 def vet_hdf5(path: Path, content: bytes | None = None) -> None:
     """Refuse a file that draws on other files, or whose axes alone would fill the memory."""
+    import h5py  # slow to import, and most sites have no such file
 
     def vet(group: h5py.Group, name: str) -> None:
         """Check one item of the file."""
@@ -93,6 +93,8 @@ def vet_hdf5(path: Path, content: bytes | None = None) -> None:
 
 def axes_of(path: Path) -> set[str]:
     """The names of a file's axes, and of its other variables that have one dimension."""
+    import h5py
+
     if _is_classic(path, None):
         with open_netcdf(path, decode_times=False) as data:
             vectors = (name for name, variable in data.variables.items() if variable.ndim == 1)

@@ -1,5 +1,6 @@
 """Rasters, through GDAL."""
 
+import math
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ RASTER_OUTPUTS = (".tif", ".tiff", ".grd", ".asc")
 _SURFER_BLANK = 1.70141e38
 _SURFER_DRIVERS = {b"DSAA": "GSAG", b"DSBB": "GSBG", b"DSRB": "GS7BG"}
 _MANY_REPEATS = 0.3  # of a raster's values
+_SMALLEST_TILE, _LARGEST_TILE = 128, 512  # cells along a side, in a GeoTIFF
 _READ_WHOLE = 16_000_000  # cells
 
 
@@ -126,10 +128,7 @@ def write_raster(
     grid = Grid.of(raster)
     values = raster.values.astype(np.float32).reshape(-1, *grid.shape)
     if suffix(path) in (".tif", ".tiff"):
-        options = {"compress": "deflate", "predictor": "yes", "level": 1, "resampling": "nearest"}
-        # A tile is packed whole, however little of it a small raster fills.
-        tile = int(np.clip(16 * np.ceil(max(grid.shape) / 16), 128, 512))
-        data = _encoded(values, grid, "COG", np.nan, crs, unit, names, blocksize=tile, **options)
+        data = geotiff_bytes(values, grid, crs, unit, names)
     elif len(values) > 1:
         raise OutputError(f"{path.name} can hold only one band. Write a .tif.")
     elif suffix(path) == ".grd":
@@ -139,6 +138,17 @@ def write_raster(
     path.write_bytes(data)
     if crs is not None and suffix(path) in (".grd", ".asc"):
         path.with_suffix(".prj").write_text(crs.to_wkt("WKT1_ESRI") or crs.to_wkt(), "utf-8")
+
+
+def geotiff_bytes(
+    values: Array, grid: Grid, crs: CRS | None, unit: str, names: Sequence[str]
+) -> bytes:
+    """A Cloud-Optimised GeoTIFF of float32 values by (band, y, x)."""
+    options = {"compress": "deflate", "predictor": "yes", "level": 1, "resampling": "nearest"}
+    # A tile is packed whole, however little of it the raster fills.
+    side = max(grid.shape) / math.ceil(max(grid.shape) / _LARGEST_TILE)
+    tile = max(16 * math.ceil(side / 16), _SMALLEST_TILE)
+    return _encoded(values, grid, "COG", np.nan, crs, unit, names, blocksize=tile, **options)
 
 
 def sidecar_crs(path: Path) -> CRS | None:

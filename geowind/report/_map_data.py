@@ -37,6 +37,7 @@ _CELLS, _SECTOR_CELLS = 16_000_000, 6_000_000  # of all layers together; more ar
 _SMALLEST_VIEW = 500.0  # m across; a single point opens with this much around it
 _REACH = 10_000.0  # m beyond all that is shown, within which the page has the site's coordinates
 _CONSTRAINTS = "Constraints"  # the group of the buildable area and of what limits it
+_WORTH_THREADS = 30_000  # cells in the mean layer
 
 
 def map_data(page: "MapPage") -> dict[str, Any]:
@@ -94,7 +95,9 @@ def _quantities(page: "MapPage") -> list[dict[str, Any]]:
         return packed(layer.raster, limit, log=scales[layer].log)
 
     quantities: dict[str, dict[str, Any]] = {}
-    for layer, raster in zip(layers, in_threads(pack, layers), strict=True):
+    is_large = sum(overall_sizes) + sum(sector_sizes) > _WORTH_THREADS * len(layers)
+    rasters = in_threads(pack, layers) if is_large else map(pack, layers)
+    for layer, raster in zip(layers, rasters, strict=True):
         facts = {key: getattr(layer, key) for key in ("name", "title", "group")}
         facts |= {"unit": typeset(layer.unit), "planes": []}
         facts |= {"atPoints": layer.name in at_points, "ofWakes": layer.ramp == "wake"}

@@ -38,11 +38,12 @@ def packed(raster: xr.DataArray, limit: float, *, log: bool = False) -> dict[str
     first = min(stride // 2, min(grid.shape) - 1)
     values = raster.values[first::stride, first::stride].astype(float)
     values = np.log(values) if log else values
-    known = values[~np.isnan(values)]
-    step = _LOG_STEP if log else _step(known)
-    low = np.rint(known.min() / step) if known.size else 0.0
-    counts = np.nan_to_num(np.rint(values / step) - low + 1).astype("<u2").ravel()
-    changes: Array = np.diff(counts, prepend=np.uint16(0))
+    least, most = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    step = _LOG_STEP if log else _step(values, least, most)
+    low = 0.0 if np.isnan(least) else np.rint(least / step)
+    counts = np.fmax(np.rint(values / step) - (low - 1), 0).astype("<u2").ravel()
+    changes = counts.copy()
+    changes[1:] -= counts[:-1]
     planes = changes.view(np.uint8).reshape(-1, 2).T.tobytes()
     shift = (first + 0.5 - stride / 2) * grid.cell
     return {
@@ -55,7 +56,7 @@ def packed(raster: xr.DataArray, limit: float, *, log: bool = False) -> dict[str
         "low": float(low),
         "step": step,
         "log": log,
-        "data": as_base64(zlib.compress(planes, 3)),
+        "data": as_base64(zlib.compress(planes, 1)),
     }
 
 
@@ -64,9 +65,9 @@ def as_base64(data: bytes) -> str:
     return base64.b64encode(data).decode()
 
 
-def _step(known: Array) -> float:
+def _step(values: Array, least: float, most: float) -> float:
     """The power of ten to which values are rounded, so that their range fits 16 bits."""
-    size = max(np.ptp(known), np.abs(known).max() / 2) if known.size else 0
-    if size == 0 or (size <= _STEPS and (known == np.rint(known)).all()):
+    size = max(most - least, abs(least) / 2, abs(most) / 2)
+    if not size > 0 or (size <= _STEPS and not (np.abs(values - np.rint(values)) > 0).any()):
         return 1.0
     return float(10.0 ** max(math.ceil(math.log10(size / _STEPS)), -12))

@@ -1,6 +1,7 @@
 """QGIS styles (`.qml`) with the colours of the browser map."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import geopandas as gpd
@@ -14,6 +15,7 @@ _CLASSES = 10  # of turbines
 _STOPS = 52  # 255 is 51 times 5, so each stop is one of the map's own 256 colours
 
 
+@lru_cache(maxsize=64)  # the heights of a quantity share one
 def raster_style(scale: Scale, unit: str) -> str:
     """The style of a raster's first band."""
     count = len(scale.classes) or _STOPS

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import os
 from collections.abc import Iterator, Mapping
 from datetime import tzinfo
 from functools import cache, partial
@@ -14,6 +15,7 @@ import shapely
 import xarray as xr
 from pydantic import BaseModel
 from pyproj import CRS
+from xxhash import xxh3_128
 
 from geowind._paths import PACKAGE, shipped
 
@@ -27,14 +29,16 @@ def fingerprint(*values: object) -> str:
 
     A value of a kind whose content cannot all be seen gives a TypeError.
     """
-    return _digest((code_fingerprint(), values), {}).hex()[:32]
+    return _digest((code_fingerprint(), values), {}).hex()
 
 
 @cache
 def code_fingerprint() -> str:
     """A digest of geowind's own source, templates and tables, which change results as inputs do."""
-    digest = hashlib.sha256()
-    sources = sorted(path for path in PACKAGE.rglob("*.py") if "_data" not in path.parts[-4:])
+    digest, sources = hashlib.sha256(), []
+    for folder, below, names in os.walk(PACKAGE):
+        below[:] = sorted(set(below) - {"_data", "__pycache__"})
+        sources += [Path(folder, name) for name in sorted(names) if name.endswith(".py")]
     others = [*shipped("layers").rglob("*.*"), *(PACKAGE / "report" / "assets").rglob("*.*")]
     for path in [*sources, *sorted(others)]:
         digest.update(path.read_bytes().replace(b"\r", b""))
@@ -42,8 +46,8 @@ def code_fingerprint() -> str:
 
 
 def _digest(value: object, met: _Met) -> bytes:
-    """The SHA-256 of the parts of a container, a record or a function."""
-    digest, parts = hashlib.sha256(), _parts(value)
+    """The digest of the parts of a container, a record or a function."""
+    digest, parts = xxh3_128(), _parts(value)
     for piece in (piece for part in parts for piece in _pieces(part, met)):
         digest.update(f"{len(piece)}:".encode())
         digest.update(piece)

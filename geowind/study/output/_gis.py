@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from geowind._compute import in_threads
-from geowind.io._rasters import write_raster
+from geowind.io._rasters import geotiff_bytes
 from geowind.io._vectors import shapes_table, write_vectors
 from geowind.layers._grid import Grid
 from geowind.layers._result import ResultLayer
@@ -29,18 +28,14 @@ def write_layers(page: MapPage, folder: Path, tiled: Container[ResultLayer]) -> 
     files: dict[str, list[ResultLayer]] = defaultdict(list)
     for layer in page.layers:
         files[layer.key].append(layer)
-    scales = page.scales
-
-    def write(bands: list[ResultLayer]) -> None:
+    for bands in files.values():  # threads would gain nothing: GDAL packs with Python locked
         first, names = bands[0], [band.description for band in bands]
         path = folder / f"{first.key}.tif"
         if first not in tiled:
-            values = np.stack([band.raster.values for band in bands])
-            raster = Grid.of(first.raster).by_direction(values, range(len(bands)))
-            write_raster(raster, page.frame.crs, path, first.unit, names)
-        path.with_suffix(".qml").write_text(raster_style(scales[first], first.unit), "utf-8")
-
-    in_threads(write, files.values())
+            values = np.stack([band.raster.values for band in bands], dtype=np.float32)
+            grid = Grid.of(first.raster)
+            path.write_bytes(geotiff_bytes(values, grid, page.frame.crs, first.unit, names))
+        path.with_suffix(".qml").write_text(raster_style(page.scales[first], first.unit), "utf-8")
 
 
 def write_geopackage(page: MapPage, folder: Path, buildable: BuildableArea | None = None) -> None:

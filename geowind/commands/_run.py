@@ -1,5 +1,6 @@
 """A whole study, from a site's files to its results."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,9 +9,9 @@ from geowind.commands._command import command
 from geowind.io.store._cache import Cache
 from geowind.io.store._output import locked_folder
 from geowind.study._calculate import Progress, run_steps
+from geowind.study._findings import Findings
 from geowind.study._resuming import Resumed
 from geowind.study.maps._cluster import Workers
-from geowind.study.output._files import write_results
 from geowind.study.output._results import Results
 
 
@@ -61,14 +62,22 @@ def run(
             progress=tell,
             tile_folder=folder / ".tiles",
             memory=resumed.memory,
+            meanwhile=_writer,
         )
         tell("Writing the results", 0.8)
-        results = write_results(findings, folder)
+        results = _writer()(findings, folder)
         if findings.maps:
             findings.maps.tiles.tidy()
     resumed.keep(findings.checksums)
     tell("Done", 1.0)
     return results
+
+
+def _writer() -> Callable[[Findings, Path], Results]:
+    """What writes the results. Its libraries take a second to load, which no worker waits for."""
+    from geowind.study.output._files import write_results
+
+    return write_results
 
 
 @command

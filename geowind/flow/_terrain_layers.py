@@ -36,11 +36,15 @@ _OPEN_LAND = 0.3  # m; a roughness map that has less under trees does not know o
 
 @dataclass(frozen=True)
 class Ground:
-    """The terrain for the flow model, with the roughness before ORA and the tree heights [m]."""
+    """The terrain for the flow model, with the roughness before ORA and the tree heights [m].
+
+    They reach as far around `focus` as the models look.
+    """
 
     terrain: Terrain
     background: xr.DataArray | float
     trees: xr.DataArray | None
+    focus: Bounds
 
 
 @dataclass(frozen=True)
@@ -146,7 +150,7 @@ class TerrainLayers:
                 layer.key for layer in (self.elevation, self.roughness) if layer.fill is not None
             ),
         )
-        return Ground(terrain, background, forest.height if forest else None)
+        return Ground(terrain, background, forest.height if forest else None, focus)
 
     def warn_of_short_forest(self, places: Bounds) -> None:
         """Warn if the forest map, which alone gives the roughness, ends too near these places."""

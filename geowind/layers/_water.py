@@ -74,17 +74,32 @@ def _level(bed: Array, body: Array, land: Array) -> float | None:
     below_sea = heights.min() < _BELOW_SEA
     if not below_sea and np.ptp(heights) <= _SHALLOWEST_BED:
         return None
-    at_rim = body & ndimage.binary_dilation(land)
+    at_rim = body & _grown(land)
     if not at_rim.any():
         return 0.0 if below_sea else None
 
     def shore(percentile: float) -> float:
-        return float(np.percentile(bed[land & ndimage.binary_dilation(body)], percentile))
+        return float(np.percentile(bed[land & _grown(body)], percentile))
 
     rim, middle = bed[at_rim], bed[body & ~at_rim]
     # A shore below sea level is that of a basin, as of the Dead Sea, or of a flooded mine.
     if below_sea and shore(75) >= _BELOW_SEA and np.percentile(rim, 25) <= _HIGHEST_COAST:
         return 0.0
-    if middle.size and np.median(middle) < np.percentile(rim, 5) - _SHALLOWEST_BED:
+    if middle.size and _percentile(middle, 50) < _percentile(rim, 5) - _SHALLOWEST_BED:
         return shore(5)  # a lake stands as high as its lowest shore
     return None
+
+
+def _grown(cells: Array) -> Array:
+    """The marked cells and their four neighbours."""
+    grown = cells.copy()
+    for source, target in ((cells, grown), (cells.T, grown.T)):
+        target[1:] |= source[:-1]
+        target[:-1] |= source[1:]
+    return grown
+
+
+def _percentile(values: Array, per_cent: float) -> float:
+    """As NumPy's, in a tenth of its time for the few cells of a pond. A region has thousands."""
+    position = per_cent / 100 * (values.size - 1)
+    return float(np.interp(position, np.arange(values.size), np.sort(values)))

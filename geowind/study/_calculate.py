@@ -82,10 +82,12 @@ def run_steps(
     progress: Progress | None = None,
     tile_folder: Path | None = None,
     memory: Memory | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Findings:
     """As `calculate`, with remarks entered in `audit`. Tiles go to `tile_folder`, if given.
 
     The `memory` of an earlier run answers the steps that do not depend on the site's budget.
+    `meanwhile` is work to do while the tiles are solved, if there are any.
     """
     tell, store = progress or (lambda step, done: None), Cache.of_user() if cache else Cache()
     checksums, layers = site.checksums(), list[ResultLayer]()
@@ -117,7 +119,10 @@ def run_steps(
         tell("Terrain and resource maps", 0.4)
         inputs = Once(partial(terrain_layers, site, store))  # made while workers solve
         tiles = Tiles(
-            tile_folder, workers, lambda text, share: tell(text, 0.4 + 0.4 * share), inputs
+            tile_folder,
+            workers,
+            lambda text, share: tell(text, 0.4 + 0.4 * share),
+            (inputs, meanwhile),
         )
         name = "resource map" if site.winds else "terrain maps"
         mapped = memory.step(name, partial(_portable_maps, site, tiles, store), audit)

@@ -1,7 +1,7 @@
 """A large map as tiles. Each is a function of its job and its place alone."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import product
@@ -125,7 +125,7 @@ class Tiles:
     folder: Path | None = None
     workers: Workers = field(default_factory=Workers)
     tell: Callable[[str, float], None] = lambda text, share: None
-    meanwhile: Callable[[], object] = lambda: None
+    meanwhile: Sequence[Callable[[], object]] = ()
     _key: str = ""
     _temporary: TemporaryDirectory[str] | None = None
 
@@ -158,7 +158,8 @@ class Tiles:
         ]
         survey, reused = Survey(grid, places, blank_nodes), 0
         results = self.workers.start(_finish_tile, _Order(job, grid, area), tasks, threaded=True)
-        self.meanwhile()
+        for work in self.meanwhile:
+            work()
         for done, (tile_survey, was_reused) in enumerate(results, start=1):
             if not label_of(tile_survey.path).is_file():
                 raise unshared(tile_survey.path)
@@ -219,7 +220,9 @@ def _predictor(site: LoadedSite, predictor: Predictor) -> Predictor:
                 site.overview.terrain.elevation_at(source.place.x, source.place.y)[0]
             )
             place = (present[0].x, present[0].y) if on_map else place
-        terrain = site.layers.read(Bounds.around(*place), record=False).terrain
+        focus = Bounds.around(*place)
+        is_read = focus == site.ground.focus  # as it is for a lone mast
+        terrain = (site.ground if is_read else site.layers.read(focus, record=False)).terrain
         around = replace(wind.around, terrain=terrain, flow=wind.around.flow.over(terrain))
         generalised = generalise(source, number, present[0].tower, around, Audit())
         origins += [origin for origin, _ in generalised]

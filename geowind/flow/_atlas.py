@@ -24,7 +24,7 @@ STANDARD_HEIGHTS = (10.0, 25.0, 50.0, 100.0, 200.0)  # m
 # 100 % on windPRO's scale of energy levels, at 50 m over 0.03 m (manual 4.1, section 3.3.2.1).
 _REFERENCE_ENERGY = 3300.0  # kWh/m2 a year
 # So many stay in the processor's cache through the drag law. Rows of a power of two would not.
-_POINTS_AT_ONCE = 1500
+_POINTS_AT_ONCE = 2500
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,11 +156,11 @@ def downscale(
     def solve(points: slice) -> None:
         with np.errstate(invalid="ignore"):  # blank places may lie below their displacement
             climate, turn = wind.downscaled(effects.part(points), layer)
-        local = climate.rebinned(sectors, turn)
-        result[..., points] = local.arrays
+        part = result[..., points]
+        part[0], part[1], part[2] = climate.rebinned(sectors, turn).arrays
+        part[:, :, np.isnan(part.sum(axis=(0, 1)))] = np.nan
 
     in_threads(solve, chunks(result.shape[-1], _POINTS_AT_ONCE))
-    result[:, :, np.isnan(result).any(axis=(0, 1))] = np.nan
     return WindClimate(*result.reshape(3, sectors, *field["speedup"].shape[1:]))
 
 

@@ -65,7 +65,8 @@ class BoundaryLayer:
 
         By the drag law its sine is B u* / (kappa G). It is anticlockwise south of the equator.
         """
-        friction = friction_velocity(_TYPICAL_GEOSTROPHIC, roughness, self.coriolis)
+        typical = np.result_type(np.asarray(roughness), "f4").type(_TYPICAL_GEOSTROPHIC)
+        friction = friction_velocity(typical, roughness, self.coriolis)
         angle = 180 / np.pi * np.arcsin(_DRAG_B * friction / (VON_KARMAN * _TYPICAL_GEOSTROPHIC))
         return np.asarray(angle if self.latitude >= 0 else -angle)
 

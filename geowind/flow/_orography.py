@@ -241,6 +241,9 @@ def _bracket(levels: Array, low: float, high: float) -> Array:
 def _position(values: Array, log_levels: Array) -> Array:
     """Each value's fractional index among the levels, linear in the logarithm."""
     logs = np.log(np.ascontiguousarray(values, dtype=np.float32))
+    steps = np.diff(log_levels)
+    if steps.size > 1 and np.ptp(steps) < 1e-5 * steps[0]:  # as on the ladder of heights
+        return np.asarray(((logs - log_levels[0]) / steps.mean()).clip(0, steps.size))
     position = np.zeros_like(logs)
     for low, high in pairwise(log_levels):
         if high > low:

@@ -158,9 +158,12 @@ def _store(fetch: Fetch, d: int, part: Array, rings: _Rings, heights: Array) -> 
     least = _least_fetch(float(log_heights.min()), rings.log_roughest)
     width, rays = part.shape[1], rings.cols.shape[1]
     speed, (outer, hill, land) = np.ones_like(log_heights), np.zeros((3, *part.shape), np.float32)
-    seen, room = np.empty((2, rays, 2 * width), "f4"), np.full((7, 2 * width), np.nan, "f4")
+    seen, room = np.empty((2, rays, 2 * width), "f4"), np.full((9, 2 * width), np.nan, "f4")
     ways = _ways(rings)
-    _walk(*rings[:4], ways, least, _LOG_DEPTH, log_heights, seen, room, outer, hill, land, speed)
+    # Once all rays have left the map, nothing changes any more.
+    steps = 2 + int(np.flatnonzero((ways != _NOTHING).any(axis=(1, 2))).max(initial=0))
+    on_map = rings.cells, rings.rows, rings.cols[:steps], rings.starts
+    _walk(*on_map, ways, least, _LOG_DEPTH, log_heights, seen, room, outer, hill, land, speed)
     for level, found in zip(fetch.speed[:, d], speed + 0 * outer, strict=True):  # NaN if blank
         level[part] = found
     fetch.reference[d][part], fetch.near[d][part] = np.exp(outer), np.exp(hill)
@@ -213,12 +216,12 @@ def _walk(
     `outer`, `hill` and `land` start as 0 by (row, column), and `speed` as 1 by (height, row,
     column); they end as the parts of a `Fetch`. `seen` holds each ray's last known values, in two
     layers that take turns: a choice in place compiles to masked stores, which are far slower.
-    `room` has seven rows of NaN to work in.
+    `room` has nine rows of NaN to work in.
     """
     width = cols.shape[2]
     per_step, last = np.float32(1 / _DEPTH_STEP), np.float32(log_depth.size - 2)
     blank, picked, near, far = room[0], room[1], room[2], room[3]
-    nearer, depth, gain = room[4], room[5], room[6]
+    nearer, depth, gain, place, rise = room[4], room[5], room[6], room[7], room[8]
     for row in range(rows.shape[2]):
         for step in range(cols.shape[0]):
             near, far = far, near  # the sums over a ring's rays
@@ -260,13 +263,17 @@ def _walk(
                 continue
 
             shift = np.float32(math.log(distance) - _DEPTH_FIRST)
+            # Only the middle loop must take its points one by one, so it is kept short.
             for p in range(width):
                 rougher = nearer[p] if nearer[p] > outer[row, p] else outer[row, p]
-                position = (shift - rougher) * per_step
-                within = position if position < last else last
-                i = np.uint32(within if position > _ZERO else _ZERO)
-                rise = log_depth[i + np.uint32(1)] - log_depth[i]
-                depth[p] = rougher + log_depth[i] + (position - np.float32(i)) * rise
+                depth[p], position = rougher, (shift - rougher) * per_step
+                position = position if position < last else last
+                place[p] = position if position > _ZERO else _ZERO
+            for p in range(width):
+                i = np.uint32(np.int32(place[p]))
+                gain[p], rise[p] = log_depth[i], log_depth[i + np.uint32(1)]
+            for p in range(width):
+                depth[p] += gain[p] + (place[p] - np.floor(place[p])) * (rise[p] - gain[p])
             for p in range(width):
                 gain[p] = (depth[p] - outer[row, p]) / (depth[p] - nearer[p])
             for h in range(speed.shape[0]):

@@ -30,8 +30,8 @@ def gross_energy(
         return np.full(a.shape[1:], np.nan)
     axes = []
     for values, step in ((air_density, 0.01), (a, 0.005), (k, 0.02)):
-        present = np.broadcast_to(values, a.shape)[known]
-        low, high = np.log([present.min(), present.max()], dtype=float)
+        present = values if known.all() else np.broadcast_to(values, a.shape)[known]
+        low, high = np.log([np.min(present), np.max(present)], dtype=float)
         axes.append(np.linspace(low, high, int((high - low) / step) + 2))
     densities, scales, shapes = (np.exp(axis) for axis in axes)
     at_edges = slice(None, None, round(BIN * STEPS_PER_UNIT))

@@ -151,7 +151,7 @@ def downscale(
     The field's directions must go round the whole circle.
     """
     effects = Effects.of(field)
-    result = np.empty((3, sectors, *effects.speedup.shape[1:]))
+    result = np.empty((3, sectors, *effects.speedup.shape[1:]), effects.precision)
 
     def solve(points: slice) -> None:
         with np.errstate(invalid="ignore"):  # blank places may lie below their displacement

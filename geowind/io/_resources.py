@@ -90,10 +90,12 @@ def _write_siteres(resource: ResourceGrid, path: Path, keep: Array | bool = True
     grid, data = resource.grid, resource.data
     if grid is None:
         raise OutputError(f"{path.name} needs a grid, but the points are scattered. Write a .nc.")
+    keeps_all = np.all(keep)
     with writing_container(path, "SiteResource", resource.crs) as out:
 
         def add(parent: Element, tag: str, member: str, values: Array, **attributes: str) -> None:
-            out.add_grid(parent, tag, member, np.where(keep, values, np.nan), grid, **attributes)
+            values = values if keeps_all else np.where(keep, values, np.nan)
+            out.add_grid(parent, tag, member, values, grid, **attributes)
 
         add(out.root, "ElevationGrid", "elevation", data["elevation"].values)
         by_height = [name for name in resource.parameters if "height" in data[name].dims]

@@ -3,15 +3,19 @@
 import base64
 import io
 import math
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
+from markupsafe import Markup
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 ASSETS = Path(__file__).parent / "assets"
+_NEEDS_ESCAPING = re.compile("[&<>'\"]")
 _TEMPLATES = Environment(
     loader=FileSystemLoader(ASSETS),
     autoescape=select_autoescape(),
@@ -37,7 +41,18 @@ def typeset(unit: str) -> str:
     return unit.replace("m2", "m\u00b2").replace("m3", "m\u00b3")
 
 
+def filled(pattern: Markup, texts: Sequence[str]) -> Markup:
+    """Markup with these texts, escaped, in the places of its `%s`.
+
+    A large farm's tables have 100,000 cells, and a template is slow to take them one by one.
+    """
+    if _NEEDS_ESCAPING.search("".join(texts)):
+        return pattern % tuple(texts)
+    return Markup(str(pattern) % tuple(texts))
+
+
 _TEMPLATES.filters["number"] = number
+_TEMPLATES.filters["filled"] = filled
 _TEMPLATES.globals["zip"] = zip
 
 

@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtri
 
 from geowind._compute import Array
 from geowind.climate._climate import WindClimate
-from geowind.climate._weibull import from_moments, survival
+from geowind.climate._weibull import from_moments
 
 DESIGN_SPEED = 15  # m/s; where a class's reference turbulence holds
 QUANTILE_90 = 1.28  # standard deviations above the mean
@@ -56,7 +56,11 @@ class AmbientTurbulence:
         """
         frequency, a, k = (each[:, None] for each in climate.arrays)
         column = speeds[:, None]
-        below, above = (survival(np.maximum(column + side, 0), a, k) for side in (-0.5, 0.5))
+        # A map's float32 will do for the powers, but not for the tiny shares of a calm sector.
+        edges = (
+            np.maximum(column + side, 0).astype(np.result_type(a, "f4")) for side in (-0.5, 0, 0.5)
+        )
+        below, middle, above = (np.exp(-((edge / a) ** k), dtype=float) for edge in edges)
         at_design_speed = mean[:, speeds == DESIGN_SPEED]
         assumed = _ASSUMED_SPREAD * at_design_speed / np.maximum(column, _LEAST_SPEED)
         return cls(
@@ -64,7 +68,7 @@ class AmbientTurbulence:
             probability=frequency * (below - above),
             mean=mean,
             spread=np.where(np.isnan(spread), assumed, spread),
-            exceeded=(frequency * survival(column, a, k)).sum(axis=0),
+            exceeded=(frequency * middle).sum(axis=0),
             structure_factor=factor,
             measured=np.asarray(~np.isnan(spread).any(axis=(0, 1))),
         )

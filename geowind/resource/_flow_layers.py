@@ -34,7 +34,7 @@ def flow_layers(
             continue
         for level in range(first, field.heights.size):
             values = field[name][:, level]
-            if blank is not None:
+            if blank is not None and blank[level - first].any():
                 values = np.where(blank[level - first], np.nan, values)
             mean = over_directions(values, field, climate.at(level)) if climate else np.nan
             note, height = "mean over the wind rose", float(field.heights[level])

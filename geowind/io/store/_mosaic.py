@@ -4,6 +4,7 @@ Tiles are not compressed, so that any window of any layer can be read at the cos
 """
 
 import json
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -106,26 +107,29 @@ class Mosaic:
     def __contains__(self, layer: object) -> bool:
         return isinstance(layer, ResultLayer) and _plane(layer) in self._planes
 
-    def read(self, layers: Sequence[ResultLayer], place: Place, *, cut: bool = False) -> Array:
-        """Some layers at a place, by (layer, row, column); if `cut`, only the nodes to be shown."""
-        shape = len(layers), *(span.stop - span.start for span in place)
+    def read(
+        self, layers: Sequence[ResultLayer], place: Place, *, cut: bool = False, step: int = 1
+    ) -> Array:
+        """Some layers at a place, by (layer, row, column); if `cut`, only the nodes to be shown.
+
+        It gives every `step`th row and column of the place.
+        """
+        shape = len(layers), *(len(range(span.start, span.stop, step)) for span in place)
         values = np.full(shape, np.nan, dtype=np.float32)
         for path, tile in self.tiles.items():
-            common = [
-                slice(max(a.start, b.start), min(a.stop, b.stop))
-                for a, b in zip(tile, place, strict=True)
-            ]
-            if any(span.start >= span.stop for span in common):
+            spans = [_shared(own, wanted, step) for own, wanted in zip(tile, place, strict=True)]
+            (rows, target_rows), (cols, target_cols) = spans
+            if rows.start >= rows.stop or cols.start >= cols.stop:
                 continue
-            rows, cols = _within(common, tile)
             height, width = (span.stop - span.start for span in tile)
-            target, strip = values[:, *_within(common, place)], np.empty((height, width), "<f4")
+            target, strip = values[:, target_rows, target_cols], np.empty((height, width), "<f4")
+            wanted_rows = strip[rows.start : rows.stop]
             with path.open("rb", buffering=0) as file:
                 for layer, plane in zip(layers, target, strict=True):
                     # The planes end the file, so its header need not be read.
                     from_end = len(self.layers) - self._planes[_plane(layer)]
                     file.seek(strip[: rows.start].nbytes - from_end * strip.nbytes, os.SEEK_END)
-                    if file.readinto(strip[rows].data) != strip[rows].nbytes:
+                    if file.readinto(wanted_rows.data) != wanted_rows.nbytes:
                         raise OSError(f"{path} is incomplete")
                     plane[:] = strip[rows, cols]
             if cut and path in self.shown:
@@ -178,7 +182,7 @@ class Mosaic:
         for band, layer in enumerate(layers, start=1):
             for rows in chunks(self.grid.rows, _PIECE):
                 for cols in chunks(self.grid.cols, _PIECE):
-                    values = self.read([layer], (rows, cols), cut=cut)[:, ::step, ::step]
+                    values = self.read([layer], (rows, cols), cut=cut, step=step)
                     window = Window(cols.start // step, rows.start // step, *values.shape[:0:-1])
                     file.write(values, [band], window=window)
 
@@ -193,10 +197,13 @@ def _plane(layer: ResultLayer) -> _Plane:
     return layer.name, layer.height, layer.sector
 
 
-def _within(part: Sequence[slice], place: Place) -> tuple[slice, ...]:
-    """Some rows and columns of the map, counted from the corner of a place that holds them."""
-    pairs = zip(part, place, strict=True)
-    return tuple(slice(a.start - b.start, a.stop - b.start) for a, b in pairs)
+def _shared(tile: slice, place: slice, step: int) -> tuple[slice, slice]:
+    """Of every `step`th row or column of a place, those in a tile: as it and as they count them."""
+    first = max(math.ceil((tile.start - place.start) / step), 0)
+    in_tile = slice(
+        place.start + first * step - tile.start, min(tile.stop, place.stop) - tile.start, step
+    )
+    return in_tile, slice(first, first + len(range(in_tile.start, in_tile.stop, step)))
 
 
 def _profile(grid: Grid, crs: CRS, count: int) -> dict[str, Any]:

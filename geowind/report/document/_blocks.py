@@ -74,6 +74,11 @@ class Column:
             for value in values
         ]
 
+    @property
+    def longest(self) -> int:
+        """The number of letters in the longest cell."""
+        return max(map(len, self.cells), default=0)
+
 
 class Bar(NamedTuple):
     """A bar beside a row of a table. `start` and `width` are shares of the room for it."""

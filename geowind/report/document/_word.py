@@ -189,9 +189,9 @@ def _column_shares(table: Table) -> list[float]:
     """Widths in letters: what each column needs, and of the rest by how long its texts are."""
     needed, wanted = [], []
     for column in table.columns:
-        longest = max(map(len, column.cells), default=0)
+        longest = column.longest
         words = [_BOLD * len(word) for word in column.heading.split()]
-        words += [len(word) for cell in column.cells for word in cell.split()]
+        words += map(len, " ".join(column.cells).split())
         least = min(max(words, default=0), _LONGEST_WORD)
         needed.append(3.0 + max(least, 0 if column.is_text else longest))
         wanted.append(3.0 + min(max(longest, least), _LONGEST_LINE))

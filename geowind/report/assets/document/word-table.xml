@@ -41,19 +41,23 @@
 {% for column in block.columns %}{{ cell(loop.index0) }}{{ line(column.heading, "TableHeading", not column.is_text, true) }}</w:tc>{% endfor %}
 {% if block.bars %}{{ cell(-1) }}{{ line("", keep=true) }}</w:tc>{% endif %}
 </w:tr>
+{% set usual_row %}<w:tr><w:trPr><w:cantSplit/></w:trPr>{% for column in block.columns %}{{ cell(loop.index0) }}{{ line("%s", right=not column.is_text) }}</w:tc>{% endfor %}</w:tr>{% endset %}
+{% set usual_row = usual_row | replace("\n", "") %}
 {% for row in block.rows() %}
 {# A short table stays on one page, and any table's last row with its note. #}
 {% set keep = block.note != "" if loop.last else loop.length < 16 %}
+{# Columns have fixed widths, so a space that cannot break would break a word. #}
+{% if not (keep or row.strong or row.comment or row.bar) %}
+{{ usual_row | filled(row.cells) | replace("\u00a0", " ") }}
+{% else %}
 {% set fill = "F3F7FA" if row.strong else "" %}
 <w:tr><w:trPr><w:cantSplit/></w:trPr>
-{# The macros are written out here: a large farm has 100,000 cells, and calls are slow. #}
-{% set style = "TableTotal" if row.strong else "TableText" %}
-{# Columns have fixed widths, so a space that cannot break would break a word. #}
-{% for text, width, column in zip(row.cells, widths, block.columns) %}
-<w:tc><w:tcPr><w:tcW w:w="{{ width }}" w:type="dxa"/>{% if fill %}<w:shd w:val="clear" w:color="auto" w:fill="{{ fill }}"/>{% endif %}</w:tcPr><w:p><w:pPr><w:pStyle w:val="{{ style }}"/>{% if keep %}<w:keepNext/>{% endif %}{% if not column.is_text %}<w:jc w:val="right"/>{% endif %}</w:pPr><w:r><w:t xml:space="preserve">{{ text | replace("\u00a0", " ") }}</w:t></w:r></w:p>{% if row.comment and loop.first %}{{ line(row.comment, "TableComment", keep=keep) }}{% endif %}</w:tc>{% endfor %}
-
+{% for text, column in zip(row.cells, block.columns) %}
+{{ cell(loop.index0, fill) }}{{ line(text | replace("\u00a0", " "), "TableTotal" if row.strong else "TableText", not column.is_text, keep) }}{% if row.comment and loop.first %}{{ line(row.comment, "TableComment", keep=keep) }}{% endif %}</w:tc>
+{% endfor %}
 {% if row.bar %}{{ cell(-1, fill) }}{{ bar(row.bar, keep) }}</w:tc>{% endif %}
 </w:tr>
+{% endif %}
 {% endfor %}
 {% endif %}
 </w:tbl>

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from geowind._compute import Array, lean_kernel
 from geowind._notebook import notebook_table
 from geowind.climate._rose import plot_rose
-from geowind.climate._weibull import fit_histogram, from_moments, moment
+from geowind.climate._weibull import fit_histogram, from_moments, moment, quick_moment
 from geowind.constants import STANDARD_AIR_DENSITY
 from geowind.errors import InputError
 
@@ -85,7 +85,7 @@ class WindClimate:
             return np.asarray((self.frequency * self.moments(order)).sum(axis=0))
         total = np.zeros(np.broadcast_shapes(*(each.shape[1:] for each in self.arrays)))
         for frequency, a, k in zip(*self.arrays, strict=True):
-            total += frequency * moment(a, k, order)
+            total += frequency * quick_moment(a, k, order)
         return total
 
     @property

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 from numpy.polynomial import Chebyshev, Polynomial
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 from scipy.special import gamma, gammaln
 
 from geowind._compute import Array, inner, lean_kernel
@@ -27,7 +27,10 @@ class _Table:
         kind = np.result_type(argument, np.float32)
         if argument.size <= _FEW:
             return np.asarray(np.interp(argument, self._knots, self._values), kind)
-        flat, result = np.require(argument, kind, "CW").ravel(), np.empty(argument.shape, kind)
+        flat, result = (
+            np.require(argument, kind, ["C", "W"]).ravel(),
+            np.empty(argument.shape, kind),
+        )
         _look_up(self._values, self._knots[0], self._per_unit, flat, result.ravel())
         return result
 
@@ -55,48 +58,48 @@ _GAMMA = _GAMMA[::-1].copy()
 
 def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:
     """The mean of the speed raised to `order` (1, 2 or 3): A**n * gamma(1 + n/k)."""
-    return _moment(weibull_a, weibull_k, order, np.float64)
+    return quick_moment(weibull_a, weibull_k, order).astype(float, copy=False)
 
 
 def unit_moment(weibull_k: Array, order: int) -> Array:
-    """`moment` for an A of 1, as float32 if k is."""
-    weibull_k = np.asarray(weibull_k)
-    return _moment(np.ones_like(weibull_k), weibull_k, order, np.result_type(weibull_k, "f4"))
+    """`quick_moment` for an A of 1."""
+    return quick_moment(np.ones_like(weibull_k), weibull_k, order)
 
 
-def _moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int, kind: DTypeLike) -> Array:
-    """`moment`, as numbers of this `kind`. A k beyond the limits of fits counts as the limit."""
+def quick_moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:
+    """`moment`, in float32 for many values of that kind. A k is held within the limits of fits."""
     a, k = np.broadcast_arrays(weibull_a, weibull_k)
     if a.size <= _FEW:
-        a, k = a.astype(float), k.astype(float).clip(K_MIN, K_MAX)
-        return np.asarray(a**order * gamma(1 + order / k), kind)
-    given, result = np.result_type(a, k, "f4"), np.empty(a.shape, kind)
-    a, k = (np.require(each, given, "CW").ravel() for each in (a, k))
-    _fill_moments(a, k, order, result.ravel())
+        exact = a.astype(float) ** order * gamma(1 + order / k.astype(float).clip(K_MIN, K_MAX))
+        return np.asarray(exact)
+    given = np.result_type(a, k, "f4")
+    result = np.empty(a.shape, given)
+    a, k = (np.require(each, given, ["C", "W"]).ravel() for each in (a, k))
+    numbers = np.array([1, order, K_MIN, K_MAX], given)
+    _fill_moments(a, k, numbers, _GAMMA.astype(given), result.ravel())
     return result
 
 
 @lean_kernel
-def _fill_moments(a: Array, k: Array, order: int, result: Array) -> None:
-    """Fill in the moments of one order."""
+def _fill_moments(a: Array, k: Array, numbers: Array, polynomial: Array, result: Array) -> None:
+    """Fill in moments. `numbers` are 1, the order and the limits of k, in the arrays' precision."""
+    one, order, least, most = numbers[0], numbers[1], numbers[2], numbers[3]
     for n in range(result.size):
-        scale, shape = np.float64(a[n]), np.float64(k[n])
-        shape = K_MIN if shape < K_MIN else K_MAX if shape > K_MAX else shape
-        power = scale * (scale if order > 1 else 1.0) * (scale if order > 2 else 1.0)
-        result[n] = power * _factorial(order / shape)
+        shape = least if k[n] < least else most if k[n] > most else k[n]
+        power = a[n] * (a[n] if order > 1 else one) * (a[n] if order > 2 else one)
+        result[n] = power * _factorial(order / shape, one, polynomial)
 
 
 @inner
-def _factorial(x: float) -> float:
+def _factorial(x: float, one: float, polynomial: Array) -> float:
     """The value of gamma(1 + x), for x from 0 to 6."""
-    whole = np.floor(x)
-    x, product = x - whole, 1.0
-    for n in range(1, 7):
-        product *= x + n if n <= whole else 1.0
-    even = odd = 0.0  # two short sums keep the processor busier than one long one
-    for power in range(0, 12, 2):
-        odd, even = odd * (x * x) + _GAMMA[power], even * (x * x) + _GAMMA[power + 1]
-    return product * (even + x * odd)
+    product, factor, part = one, x, x - np.floor(x)
+    for _ in range(6):
+        product, factor = product * (factor if factor > one else one), factor - one
+    even, odd = polynomial[1], polynomial[0]  # two short sums are quicker than one long one
+    for n in range(2, 12, 2):
+        odd, even = odd * (part * part) + polynomial[n], even * (part * part) + polynomial[n + 1]
+    return product * (even + part * odd)
 
 
 def from_moments(mean: ArrayLike, higher: ArrayLike, order: int) -> tuple[Array, Array]:

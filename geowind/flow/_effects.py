@@ -1,6 +1,6 @@
 """A flow field as plain arrays, read at the directions that a wind rose needs."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Effects(NamedTuple):
     height: Array
     log_roughness: Array
     land: Array
-    precision: type = np.float64
+    precision: type[np.floating[Any]] = np.float64
 
     @classmethod
     def of(cls, field: FlowField) -> "Effects":

@@ -26,7 +26,7 @@ from geowind.layers._grid import MAX_CELLS, Bounds, Grid
 RASTER_OUTPUTS = (".tif", ".tiff", ".grd", ".asc")
 _SURFER_BLANK = 1.70141e38
 _SURFER_DRIVERS = {b"DSAA": "GSAG", b"DSBB": "GSBG", b"DSRB": "GS7BG"}
-_MANY_REPEATS = 0.3  # of a raster's values
+_MANY_REPEATS, _SAMPLED_ROWS = 0.3, 50  # a share of the values in so many rows of a raster
 _SMALLEST_TILE, _LARGEST_TILE = 128, 512  # cells along a side, in a GeoTIFF
 _READ_WHOLE = 16_000_000  # cells
 
@@ -173,6 +173,7 @@ def worth_compressing(values: Array) -> bool:
 
     Other floats shrink by a third at most, and take twenty times as long to write compressed.
     """
+    values = values[:: len(values) // _SAMPLED_ROWS + 1]
     repeats = np.isnan(values[..., 1:]) | (values[..., 1:] == values[..., :-1])
     return bool(np.count_nonzero(repeats) > _MANY_REPEATS * repeats.size)
 

@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from geowind._compute import Array
 from geowind.climate._climate import WindClimate
+from geowind.climate._weibull import quick_moment
 from geowind.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
 from geowind.layers._grid import Grid
 from geowind.layers._result import RESOURCE, SITE, ResultLayer
@@ -52,7 +53,13 @@ def sector_layers(resource: ResourceGrid) -> list[ResultLayer]:
     """Each sector's speed, Weibull and frequency at each height."""
     climate, layers = resource.climate, []
     for name, title, unit, ramp, values in (
-        ("mean_speed", "Mean wind speed", "m/s", "speed", climate.moments(1)),
+        (
+            "mean_speed",
+            "Mean wind speed",
+            "m/s",
+            "speed",
+            quick_moment(climate.weibull_a, climate.weibull_k, 1),
+        ),
         ("weibull_a", "Weibull A", "m/s", "speed", climate.weibull_a),
         ("weibull_k", "Weibull k", "", "plain", climate.weibull_k),
         ("frequency", "Frequency", "%", "plain", 100 * climate.frequency),

@@ -5,15 +5,20 @@ import pytest
 from scipy.special import gamma
 
 from geowind._compute import blockwise
-from geowind.climate._climate import sector_centres
+from geowind.climate._climate import WindClimate, sector_centres
 from geowind.climate._weibull import from_moments, moment
 from geowind.flow._alike import Mixture
+from geowind.flow._atlas import GeneralisedWind, downscale
+from geowind.flow._boundary_layer import BoundaryLayer
+from geowind.flow._linear import LinearFlow
 from geowind.flow._orography import hill_flow
 from geowind.flow._roughness import fetch_from_map
+from geowind.flow._terrain import Terrain
 from geowind.layers._grid import Grid, sample, sample_cells
 from geowind.terrain._displacement import Forest
 from geowind.terrain._indices import COARSE, terrain_complexity
 from geowind.terrain._rix import RixSettings, rix_at, rix_grid
+from tests.helpers import ROSE
 from tests.regions import hills, lengths, trees
 
 MAP = Grid(0, 6050, 50, 121, 140)
@@ -128,3 +133,44 @@ def test_blocks_broadcast_and_widen_as_whole_arrays_do():
     column = np.arange(50)[:, None]
     found = blockwise(lambda a, b, c: a * b + c, values, column, 0.1)
     np.testing.assert_array_equal(found, values.astype(float) * column + 0.1)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+@pytest.mark.parametrize(("kind", "error"), [(np.float64, 5e-9), (np.float32, 2e-6)])
+def test_many_moments_follow_the_gamma_function_at_every_shape(order, kind, error):
+    whole = np.array([0.5, 0.6, 0.75, 1, 1.5, 2, 3])  # where order / k is a whole number
+    k = np.concatenate([np.geomspace(0.5, 20, 9000), whole]).astype(kind)
+    exact = 8.0**order * gamma(1 + order / k.astype(float))
+    np.testing.assert_allclose(moment(np.full_like(k, 8), k, order), exact, rtol=error)
+
+
+def test_a_large_climate_is_summed_as_a_small_one_is():
+    random = np.random.default_rng(4)
+    frequency = random.dirichlet(np.ones(12), 20_000).T
+    a, k = random.uniform(3, 11, frequency.shape), random.uniform(1.3, 3.5, frequency.shape)
+    exact = (frequency * a**3 * gamma(1 + 3 / k)).sum(axis=0)
+    np.testing.assert_allclose(WindClimate(frequency, a, k).power_density(2), exact, rtol=1e-8)
+
+
+@pytest.mark.parametrize("roughness", [0.0002, 0.03, 1.5])
+def test_a_map_in_float32_has_the_wind_of_its_nodes_in_float64(roughness):
+    flow, layer = LinearFlow(Terrain(hills(MAP), roughness)), BoundaryLayer(55)
+    nodes, directions = Grid(2013, 4013, 50, 15, 20), sector_centres(12)
+    wind = GeneralisedWind.of(ROSE, flow.at(3000, 3000, 60, directions), layer)
+    on_grid = downscale(wind, flow.on(nodes, [120], directions), layer, 12)
+    at_points = downscale(wind, flow.at(*nodes.nodes(), 120, directions), layer, 12)
+    assert (on_grid.weibull_a.dtype, at_points.weibull_a.dtype) == (np.float32, np.float64)
+    assert on_grid.power_density().ravel() == pytest.approx(at_points.power_density(), rel=1e-5)
+
+
+def test_ground_beyond_the_end_of_a_map_is_that_of_its_edge():
+    """All rays leave the small map early. On the wide one, they read on to 50 km."""
+    x, y, heights = np.zeros(1), np.zeros(1), np.full((1, 3, 1), 15.0)
+    found = []
+    for side in (64, 1024):
+        grid = Grid(-side * 50, side * 50, 100, side, side)
+        island = np.hypot(grid.x, grid.y[:, None]) < 900
+        roughness = grid.raster(np.where(island, 0.4, 0.0002))
+        found.append(fetch_from_map(roughness, x, y, heights, DIRECTIONS))
+    np.testing.assert_allclose(found[0].speed, found[1].speed, rtol=1e-5)
+    assert (found[0].speed < 0.97).all()

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+import time
 from functools import partial
 
 import distributed
@@ -20,6 +21,7 @@ from geowind.io import read_resource
 from geowind.io.store._checksums import checksum
 from geowind.layers._layer import Layer
 from geowind.study.maps import _survey
+from geowind.study.output._gis import write_geopackage
 from tests.helpers import (
     ROOT,
     V80,
@@ -285,17 +287,27 @@ def test_tiles_outside_the_area_the_ground_or_the_forest(tmp_path):
     assert mentions(results.summary["warnings"], "% of the resource map at 100 m is blank")
 
 
-def test_workers_started_by_their_own_commands_lose_nothing_when_one_is_killed(tiled, tmp_path):
+def test_workers_started_by_their_own_commands_lose_nothing_when_two_are_killed(
+    tiled, tmp_path, monkeypatch
+):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    with dask_cluster(tmp_path / "dask", 2, environment) as (client, (victim, survivor)):
+    with dask_cluster(tmp_path / "dask", 3, environment) as (client, (solving, writing, survivor)):
 
-        def kill(step, done):
-            if step == "Finished tile 2 of 9":  # both now have further tiles in hand
-                victim.kill()
+        def kill_in_a_tile(step, done):
+            if step == "Finished tile 2 of 9":  # all now have further tiles in hand
+                solving.kill()
 
+        def kill_in_a_file(page, folder, buildable):
+            while len(list((folder / ".unfinished").iterdir())) < 4:  # both have begun to write
+                time.sleep(0.01)
+            writing.kill()
+            write_geopackage(page, folder, buildable)
+
+        monkeypatch.setattr("geowind.study.output._files.write_geopackage", kill_in_a_file)
         address = client.scheduler.address
-        results = geowind.run(site(tmp_path), scheduler=address, progress=kill)
-        assert (victim.poll(), survivor.poll()) == (-signal.SIGKILL, None)
+        results = geowind.run(site(tmp_path), scheduler=address, progress=kill_in_a_tile)
+        ends = [each.poll() for each in (solving, writing, survivor)]
+        assert ends == [-signal.SIGKILL, -signal.SIGKILL, None]
     assert names(results) == names(tiled)
     assert contents(results) == contents(tiled)
     assert results.summary["resource"] == tiled.summary["resource"]

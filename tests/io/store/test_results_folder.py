@@ -1,6 +1,7 @@
 """Two runs at once, a run that is killed, and folders that colleagues share."""
 
 import errno
+import hashlib
 import os
 import signal
 import stat
@@ -166,3 +167,12 @@ def test_files_are_made_in_a_folder_with_the_usual_rights(tmp_path):
         assert {stat.S_IMODE(Path.stat(each).st_mode) for each in [usual, *folders]} == {
             stat.S_IMODE(usual.stat().st_mode)
         }
+
+
+def test_a_list_of_half_sha256_sums_still_tells_edited_files_from_others(tmp_path):
+    for name in ("same.txt", "changed.txt"):
+        (tmp_path / name).write_text(name)
+    half = hashlib.sha256(b"same.txt").hexdigest()[:32]
+    (tmp_path / ".geowind-files").write_text(f"same.txt\t{half}\nchanged.txt\t{half}\n")
+    publish(tmp_path, {"same.txt": "new", "changed.txt": "new"})
+    assert sorted(visible(tmp_path)) == ["changed.edited.txt", "changed.txt", "same.txt"]

@@ -231,10 +231,10 @@ def _share(weighted: Array, shift: Array, shared: Array) -> None:
             low, high = low / new_width + 0.5, high / new_width + 0.5
             start, end = (low, high) if low < high else (high, low)
             end = end if end > start + 1e-9 else start + 1e-9
-            j, per_span = math.floor(start), 1 / (end - start)
+            j, span = math.floor(start), end - start
             while start < end:
                 border = j + 1.0 if j + 1.0 < end else end
-                part = (border - start) * per_span
+                part = (border - start) / span
                 new = np.uint32(j if 0 <= j < sectors else j % sectors)
                 shared[0, new, p] += part * weighted[0, i, p]
                 shared[1, new, p] += part * weighted[1, i, p]

@@ -1,15 +1,17 @@
 """The Weibull distribution: moments, and fits to moments and histograms."""
 
+from typing import Any
+
 import numpy as np
 import scipy
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import ArrayLike
 from scipy.special import gamma, gammaln
 
-from geowind._compute import Array, inner, lean_kernel
+from geowind._compute import Array, blockwise, inner, lean_kernel
 
 K_MIN, K_MAX = 0.5, 20.0  # fits stay within these; real winds lie between 1 and 5
-_FEW = 2000  # values, which are not worth loading a kernel for
+_FEW = 5000  # values, which are not worth loading a kernel for
 
 
 class _Table:
@@ -18,42 +20,40 @@ class _Table:
     def __init__(self, argument: Array, value: Array) -> None:
         """Tabulate a function from its `value` at many an `argument`."""
         order = np.argsort(argument)
-        self._knots = np.linspace(argument.min(), argument.max(), 32768)
-        self._values = np.interp(self._knots, argument[order], value[order])
-        self._per_unit = float((self._knots.size - 1) / np.ptp(self._knots))
+        knots = np.linspace(argument.min(), argument.max(), 32768)
+        self._first, self._step = float(knots[0]), float(knots[1] - knots[0])
+        self._values = np.interp(knots, argument[order], value[order])
+        self._indexes = np.arange(knots.size, dtype=float)
 
     def __call__(self, argument: Array) -> Array:
-        """The function's values, by straight lines between the knots; float32 for float32."""
-        kind = np.result_type(argument, np.float32)
-        if argument.size <= _FEW:
-            return np.asarray(np.interp(argument, self._knots, self._values), kind)
-        flat, result = (
-            np.require(argument, kind, ["C", "W"]).ravel(),
-            np.empty(argument.shape, kind),
-        )
-        _look_up(self._values, self._knots[0], self._per_unit, flat, result.ravel())
-        return result
+        """The function's values, by straight lines between the knots."""
+        position, values = np.asarray((argument - self._first) / self._step, float), self._values
+        if position.size > _FEW:
+            flat = position.ravel()
+            _look_up(values, flat)
+            return flat.reshape(position.shape)
+        return np.asarray(np.interp(position, self._indexes, values))
 
 
 @lean_kernel
-def _look_up(values: Array, first: float, per_unit: float, arguments: Array, result: Array) -> None:
-    """Fill in a table's `values` at `arguments`. The ends are held, and NaN stays."""
+def _look_up(values: Array, positions: Array) -> None:
+    """Replace fractional indexes by the `values` there. The ends are held, and NaN stays."""
     top = values.size - 1.0
-    for n in range(arguments.size):
-        position = (arguments[n] - first) * per_unit
-        position = 0.0 if position < 0 else top if position > top else position
+    for n in range(positions.size):
+        position = 0.0 if positions[n] < 0 else top if positions[n] > top else positions[n]
         i = np.uint32(position if position < top else top - 1)
-        result[n] = values[i] + (position - i) * (values[i + np.uint32(1)] - values[i])
+        positions[n] = values[i] + (position - i) * (values[i + np.uint32(1)] - values[i])
 
 
 _INVERSE_K = np.linspace(1 / K_MAX, 1 / K_MIN, 65536)
 _LOG_GAMMA = {n: gammaln(1 + n * _INVERSE_K) for n in (1, 2, 3)}
+_GAMMA = {n: _Table(_INVERSE_K, np.exp(values)) for n, values in _LOG_GAMMA.items()}
 # The root of the log of a moment ratio is nearly proportional to 1/k, so it tabulates well.
 _INVERSE_K_OF = {n: _Table(np.sqrt(_LOG_GAMMA[n] - n * _LOG_GAMMA[1]), _INVERSE_K) for n in (2, 3)}
-# gamma(1 + x) from 0 to 1, to 2e-9, from the highest power down. Unlike a table, a polynomial is
+# gamma(1 + x) from 0 to 1, from the highest power down, for maps. Unlike a table, a polynomial is
 # worked out for several values at once.
-_GAMMA = Chebyshev.interpolate(lambda x: gamma(1 + x), 11, (0, 1)).convert(kind=Polynomial).coef
-_GAMMA = _GAMMA[::-1].copy()
+_FACTORIAL = Chebyshev.interpolate(lambda x: gamma(1 + x), 11, (0, 1)).convert(kind=Polynomial).coef
+_FACTORIAL = _FACTORIAL[::-1].astype(np.float32)
 
 
 def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:
@@ -63,36 +63,46 @@ def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:
 
 def unit_moment(weibull_k: Array, order: int) -> Array:
     """`quick_moment` for an A of 1."""
-    return quick_moment(np.ones_like(weibull_k), weibull_k, order)
+    if _is_map(weibull_k):
+        return quick_moment(np.ones_like(weibull_k), weibull_k, order)
+    return _GAMMA[order](1 / np.asarray(weibull_k, dtype=float))
 
 
 def quick_moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int) -> Array:
-    """`moment`, in float32 for many values of that kind. A k is held within the limits of fits."""
+    """`moment`, in float32 for a map's values. A k is held within the limits of fits."""
+
+    def of(a: Array, k: Array) -> Array:
+        power = a if order == 1 else a * a if order == 2 else a * a * a
+        return np.asarray(power * _GAMMA[order](1 / k))
+
+    if not (_is_map(weibull_a) and _is_map(weibull_k)):
+        return blockwise(of, weibull_a, weibull_k)
     a, k = np.broadcast_arrays(weibull_a, weibull_k)
-    if a.size <= _FEW:
-        exact = a.astype(float) ** order * gamma(1 + order / k.astype(float).clip(K_MIN, K_MAX))
-        return np.asarray(exact)
-    given = np.result_type(a, k, "f4")
-    result = np.empty(a.shape, given)
-    a, k = (np.require(each, given, ["C", "W"]).ravel() for each in (a, k))
-    numbers = np.array([1, order, K_MIN, K_MAX], given)
-    _fill_moments(a, k, numbers, _GAMMA.astype(given), result.ravel())
+    result = np.empty(a.shape, np.float32)
+    a, k = (np.require(each, np.float32, ["C", "W"]).ravel() for each in (a, k))
+    _fill_moments(a, k, np.float32(order), _FACTORIAL, result.ravel())
     return result
 
 
+def _is_map(values: ArrayLike) -> bool:
+    """Whether values are float32, as those of a map are."""
+    return isinstance(values, np.ndarray) and values.dtype == np.float32
+
+
 @lean_kernel
-def _fill_moments(a: Array, k: Array, numbers: Array, polynomial: Array, result: Array) -> None:
-    """Fill in moments. `numbers` are 1, the order and the limits of k, in the arrays' precision."""
-    one, order, least, most = numbers[0], numbers[1], numbers[2], numbers[3]
+def _fill_moments(a: Array, k: Array, order: np.float32, polynomial: Array, result: Array) -> None:
+    """Fill in the moments of an `order`, all in float32."""
+    one, least, most = np.float32(1), np.float32(K_MIN), np.float32(K_MAX)
     for n in range(result.size):
         shape = least if k[n] < least else most if k[n] > most else k[n]
         power = a[n] * (a[n] if order > 1 else one) * (a[n] if order > 2 else one)
-        result[n] = power * _factorial(order / shape, one, polynomial)
+        result[n] = power * _factorial(order / shape, polynomial)
 
 
 @inner
-def _factorial(x: float, one: float, polynomial: Array) -> float:
+def _factorial(x: np.float32, polynomial: Array) -> Any:
     """The value of gamma(1 + x), for x from 0 to 6."""
+    one = np.float32(1)
     product, factor, part = one, x, x - np.floor(x)
     for _ in range(6):
         product, factor = product * (factor if factor > one else one), factor - one
@@ -104,12 +114,15 @@ def _factorial(x: float, one: float, polynomial: Array) -> float:
 
 def from_moments(mean: ArrayLike, higher: ArrayLike, order: int) -> tuple[Array, Array]:
     """The A and k that have this mean, and this mean of the speed squared (2) or cubed (3)."""
-    mean = np.asarray(mean, np.result_type(np.asarray(mean), np.asarray(higher), "f4"))
+    is_map = _is_map(mean) and _is_map(higher)
+    mean = np.asarray(mean, np.float32 if is_map else float)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = higher / (mean * mean if order == 2 else mean * mean * mean)
         inverse_k = _INVERSE_K_OF[order](np.sqrt(np.log(np.maximum(ratio, 1))))
-    k = 1 / inverse_k
-    return mean / unit_moment(k, 1), k
+    if is_map:
+        k = 1 / inverse_k.astype(np.float32)
+        return mean / unit_moment(k, 1), k
+    return mean / _GAMMA[1](inverse_k), 1 / inverse_k
 
 
 def survival(speed: ArrayLike, weibull_a: ArrayLike, weibull_k: ArrayLike) -> Array:

@@ -67,7 +67,11 @@ class WakeRequest:
 
     @property
     def job(self) -> str:
-        """A digest of all that the wakes depend on, whatever the order of the layout."""
+        """A digest of all that the wakes depend on, whatever the order of the layout.
+
+        Stored results are known by it. On flat ground many values lie just between two roundings,
+        so it stays the same only while the turbines' wind does, to the last bit.
+        """
         digest, farm = hashlib.sha256(), self.farm
         for n in np.argsort(farm.names):
             inputs = farm.places[:, n], self.elevation[n], self.thrust(n), self.free[n].mean()

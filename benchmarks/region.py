@@ -31,6 +31,10 @@ from tests.regions import dask_cluster, region_site, seams
 
 WORKERS = 2
 SMALLER = 0.6  # of the side: a second size, for the memory
+ONE_THREAD = {"GEOWIND_THREADS": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# `dask worker` sets this too. Today's code undoes it, and the release, which it would slow, is
+# spared it.
+TRIMMED = {"MALLOC_TRIM_THRESHOLD_": "65536"}
 
 
 def ridge(folder: Path, tile: float) -> Path:
@@ -107,11 +111,11 @@ def covered(spans: list[tuple[float, float]]) -> float:
     return total
 
 
-def timed(site: Path, variables: dict[str, str]) -> Run:
+def timed(site: Path, variables: dict[str, str], of_workers: dict[str, str]) -> Run:
     """Run a site on new workers of one thread, with no cache. Its results are then removed."""
     folder, results = site.with_name("dask"), site.with_name("results")
     os.sync()  # so that no run waits for the disk to take another's files
-    with dask_cluster(folder, WORKERS, variables | {"GEOWIND_THREADS": "1"}) as (client, workers):
+    with dask_cluster(folder, WORKERS, variables | of_workers) as (client, workers):
         before = sum(processor_seconds(worker.pid) for worker in workers)
         options = "--no-cache", "--scheduler", client.scheduler.address
         with distributed.get_task_stream(client) as stream, (folder / "run").open("w") as log:
@@ -150,8 +154,11 @@ def large(folder: Path, km: float) -> None:
         small = command(region(folder / name, 4, 100), "--no-cache")
         subprocess.run(small, env=variables, check=True, capture_output=True)
     site = region(folder / "large", km)
-    then, now = (timed(site, variables) for variables in versions.values())
-    smaller = timed(region(folder / "smaller", SMALLER * km), versions["now"])
+    then = timed(site, versions["release"], ONE_THREAD)
+    now, smaller = (
+        timed(each, versions["now"], ONE_THREAD | TRIMMED)
+        for each in (site, region(folder / "smaller", SMALLER * km))
+    )
     print(f"| | release, {km:g} km | now, {km:g} km | now, {SMALLER * km:g} km | target |")
     print("| --- | --- | --- | --- | --- |")
     for name, figure, target in (

@@ -16,6 +16,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from geowind import __version__
+from geowind._system import reuse_freed_memory
 from geowind.cli import (
     _area,
     _fetch,
@@ -96,6 +97,7 @@ def _set_up_process() -> None:
     # garbage again and again, and once more as it ends.
     gc.set_threshold(20_000, 20, 20)
     atexit.register(gc.freeze)
+    reuse_freed_memory()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -11,7 +11,7 @@ from scipy.special import gamma, gammaln
 from geowind._compute import Array, blockwise, inner, lean_kernel
 
 K_MIN, K_MAX = 0.5, 20.0  # fits stay within these; real winds lie between 1 and 5
-_FEW = 5000  # values, which are not worth loading a kernel for
+_FEW = 2000  # values, which are not worth loading a kernel for
 
 
 class _Table:

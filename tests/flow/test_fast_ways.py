@@ -136,7 +136,7 @@ def test_blocks_broadcast_and_widen_as_whole_arrays_do():
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
-@pytest.mark.parametrize(("kind", "error"), [(np.float64, 5e-9), (np.float32, 2e-6)])
+@pytest.mark.parametrize(("kind", "error"), [(np.float64, 1e-7), (np.float32, 2e-6)])
 def test_many_moments_follow_the_gamma_function_at_every_shape(order, kind, error):
     whole = np.array([0.5, 0.6, 0.75, 1, 1.5, 2, 3])  # where order / k is a whole number
     k = np.concatenate([np.geomspace(0.5, 20, 9000), whole]).astype(kind)

@@ -11,6 +11,7 @@ import cloudpickle
 
 from geowind._compute import in_threads
 from geowind._dask import dask_client
+from geowind._system import reuse_freed_memory
 from geowind.errors import OutputError
 
 Task = tuple[Any, ...]
@@ -101,6 +102,7 @@ def _load_geowind() -> None:
 
 def _call(work: Callable[..., _Result], task: bytes) -> _Result:
     """Do one task on a worker."""
+    reuse_freed_memory()
     return work(*pickle.loads(task))
 
 

@@ -10,6 +10,7 @@ from uuid import uuid4
 
 from pyproj import CRS
 
+from geowind._system import release_from_memory
 from geowind.io._resources import write_map_files
 from geowind.io.store._digests import digest
 from geowind.io.store._mosaic import Mosaic, Place
@@ -107,7 +108,11 @@ def writing_files(
     scratch.mkdir()
     results = workers.start(_attempt, tiled, [(scratch, *job) for job in jobs], threaded=False)
     yield
+    before: list[Path] = []
     for attempt, written in results:
+        for path in before:  # which have reached the disk by now
+            release_from_memory(path)
+        before = [folder / name for name in written]
         for name, known in written.items():
             if not (attempt / name).is_file():
                 raise unshared(attempt / name)
@@ -130,7 +135,10 @@ def _attempt(
     folder = scratch / uuid4().hex
     folder.mkdir()
     write(tiled, name, folder)
-    return folder, {path.relative_to(folder): digest(path) for path in folder.glob("*/*")}
+    digests = {path.relative_to(folder): digest(path) for path in folder.glob("*/*")}
+    for path in digests:  # or gigabytes of results would push the tiles out of memory
+        release_from_memory(folder / path)
+    return folder, digests
 
 
 def _write_layer(tiled: TiledMap, key: str, folder: Path) -> None:

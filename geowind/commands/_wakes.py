@@ -1,6 +1,7 @@
 """Speed and power at every turbine of a layout, in flow cases that the caller gives."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geowind._arguments import as_numbers
+from geowind._audit import Audit
 from geowind._paths import PathLike
 from geowind._validation import validated
 from geowind.commands._command import command
@@ -16,10 +18,13 @@ from geowind.constants import STANDARD_AIR_DENSITY
 from geowind.errors import InputError
 from geowind.farm._farm import Farm
 from geowind.farm._layout import spacing_warnings
-from geowind.farm._turbine import SPEEDS
+from geowind.farm._turbine import SPEEDS, TurbineType
 from geowind.farm._uniform import in_uniform_wind, uniform_layout
 from geowind.farm._wake_models import build_wakes
 from geowind.farm._wakes import Wakes
+from geowind.io._turbines import split_type_name
+from geowind.io._yaml import YAML_SUFFIXES
+from geowind.io.guards._text import read_bytes, suffix
 from geowind.site._inputs import Inputs
 from geowind.site.farm._types import read_type
 from geowind.site.schema._farm_schema import FarmSection, WakeSection
@@ -75,14 +80,15 @@ def wakes(
     settings = validated(
         {"layout": "none", "wake": {} if wake is None else wake, **keys}, FarmSection
     )
-    model, inputs = _model(settings.wake, offshore), Inputs(Path())
-    kind = read_type(inputs, str(turbine), "turbine", settings.rotor_diameter, settings.cut_out)
+    model, audit = _model(settings.wake, offshore), Audit()
+    kind = _turbine(str(turbine), settings.rotor_diameter, settings.cut_out)
+    audit.warn_all(kind.warnings)
     if kind.tables[0].thrust is None:
         raise InputError(f"{turbine} has no thrust coefficients. Add a ct column.")
     layout = uniform_layout(x, y, hub_height, kind)
-    inputs.audit.warn_all(spacing_warnings(layout, by_index=True))
+    audit.warn_all(spacing_warnings(layout, by_index=True))
     if model.spacing:
-        inputs.audit.warn_all(model.spacing.warnings(layout))
+        audit.warn_all(model.spacing.warnings(layout))
     farm = Farm.of(
         layout, np.full(len(layout.points), settings.air_density or STANDARD_AIR_DENSITY)
     )
@@ -105,8 +111,24 @@ def wakes(
         "speed": waked.reshape(shape),
         "power_kw": power.reshape(shape),
         "wake_model": model.describe(),
-        "warnings": inputs.audit.warnings,
+        "warnings": audit.warnings,
     }
+
+
+def _turbine(name: str, diameter: float | None, cut_out: float | None) -> TurbineType:
+    """The type in a turbine file. A caller's loop over layouts has the same bytes parsed once."""
+    path = Inputs(Path()).path(split_type_name(name)[0], "turbine")
+    # A YAML file can include others, whose changes would go unseen.
+    parse = _parsed.__wrapped__ if suffix(path) in YAML_SUFFIXES else _parsed
+    return parse(name, diameter, cut_out, read_bytes(path))
+
+
+@lru_cache(maxsize=8)
+def _parsed(
+    name: str, diameter: float | None, cut_out: float | None, _content: bytes
+) -> TurbineType:
+    """The type in a turbine file that has this content."""
+    return read_type(Inputs(Path()), name, "turbine", diameter, cut_out)
 
 
 def _model(settings: WakeSection, offshore: bool | None) -> Wakes:

@@ -28,7 +28,7 @@ def farm_spacing(x: Array, y: Array, diameter: Array, main_direction: Array, sec
     `main_direction` [degrees].
     """
     spacing = np.full((sectors, x.size), np.inf)
-    _set_spacing(spacing, x, y, diameter, np.radians(main_direction), *np.empty((3, x.size)))
+    _set_spacing(spacing, x, y, diameter, np.radians(main_direction), *np.empty((4, x.size)))
     return spacing
 
 
@@ -51,10 +51,11 @@ def _set_spacing(
     east: Array,
     north: Array,
     distance: Array,
+    lane: Array,
 ) -> None:
     """Fill in `farm_spacing` where its term holds. The `main` directions are in radians.
 
-    `east`, `north` and `distance` are room for the places of one turbine's neighbours.
+    `east`, `north`, `distance` and `lane` are room for the places of one turbine's neighbours.
     """
     sectors = spacing.shape[0]
     for i in range(x.size):
@@ -72,7 +73,7 @@ def _set_spacing(
         if width == np.inf:
             continue
         for sector in range(sectors):
-            if _has_rows_upwind(east, north, 2 * math.pi * sector / sectors, width, needed):
+            if _has_rows_upwind(east, north, lane, 2 * math.pi * sector / sectors, width, needed):
                 spacing[sector, i] = width
 
 
@@ -100,17 +101,25 @@ def _area(east: Array, north: Array, distance: Array, nearest: float) -> float:
 
 
 @inner
-def _has_rows_upwind(east: Array, north: Array, wind: float, width: float, needed: int) -> bool:
-    """Whether so many turbines follow each other up a lane, with no gap between two farms."""
-    sin, cos, reached = math.sin(wind), math.cos(wind), 0.0
+def _has_rows_upwind(
+    east: Array, north: Array, lane: Array, wind: float, width: float, needed: int
+) -> bool:
+    """Whether so many turbines follow each other up a lane, with no gap between two farms.
+
+    `lane` is room for the distances upwind of those that stand in it.
+    """
+    sin, cos, reached, count = math.sin(wind), math.cos(wind), 0.0, 0
     half_lane = width / 2 + _ALIKE
+    for j in range(east.size):
+        if abs(east[j] * cos - north[j] * sin) < half_lane:
+            lane[count] = east[j] * sin + north[j] * cos
+            count += 1
     for _ in range(needed):
         nearest = np.inf
-        for j in range(east.size):
-            upwind = east[j] * sin + north[j] * cos
+        for j in range(count):
             # Turbines within half a diameter of each other along the wind are one row.
-            if reached + 0.5 < upwind < nearest and abs(east[j] * cos - north[j] * sin) < half_lane:
-                nearest = upwind
+            if reached + 0.5 < lane[j] < nearest:
+                nearest = lane[j]
         if nearest - reached > _FARM_GAP:
             return False
         reached = nearest

@@ -5,15 +5,17 @@ Its looks are all in named styles, so that a firm can put its own in their place
 
 import io
 import re
+import zipfile
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import parse_xml
+from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Emu, Mm, Pt, RGBColor
 
@@ -37,6 +39,7 @@ _TEXT_WIDTH = Emu(_PAGE[0] - 2 * _MARGIN)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_PROPERTY = 255  # characters, of the file's title and author
 _BAR_LETTERS, _LONGEST_WORD, _LONGEST_LINE = 30, 16, 70  # for the widths of columns
+_TABLE_MARK = "<w:tbl/>"  # holds a table's place in the document's XML; no text can look so
 _BOLD = 1.2  # the width of a bold letter, in plain ones
 
 
@@ -83,7 +86,7 @@ def write_word(document: Document, path: Path) -> None:
         heading.paragraph_format.page_break_before = section.new_page or None
         for block in section.blocks:
             file.add(block)
-    file.word.save(str(path))
+    file.save(path)
 
 
 class _WordFile:
@@ -92,6 +95,7 @@ class _WordFile:
     def __init__(self, document: Document) -> None:
         """Start with the page, the styles, the footer and the file's properties."""
         self.word, self.captions = docx.Document(), document.captions()
+        self.tables: list[str] = []
         page = self.word.sections[0]
         page.page_width, page.page_height = _PAGE
         page.left_margin = page.right_margin = page.top_margin = _MARGIN
@@ -162,9 +166,22 @@ class _WordFile:
     def _grid(self, kind: str, block: Block, shares: Sequence[float], note: str = "") -> None:
         """Add a block as a table, from a template: the library is slow to make many cells."""
         widths = [round(_TEXT_WIDTH.twips * share / sum(shares)) for share in shares]
-        xml = render("document/word-table.xml", kind=kind, block=block, widths=widths)
+        self.tables.append(render("document/word-table.xml", kind=kind, block=block, widths=widths))
         below = self.paragraph(note, "Note" if note else "Table Comment")  # parts it from the next
-        below._p.addprevious(parse_xml(_storable(xml)))
+        below._p.addprevious(OxmlElement("w:tbl"))
+
+    def save(self, path: Path) -> None:
+        """Write the file. The tables go in as text: the library would parse and search them all."""
+        self.word.save(draft := io.BytesIO())
+        body = self.word.part.partname.membername
+        with zipfile.ZipFile(draft) as parts, zipfile.ZipFile(path, "w") as file:
+            for part in parts.infolist():
+                content = parts.read(part)
+                if part.filename == body:
+                    between = content.decode().split(_TABLE_MARK)
+                    pairs = zip(between, [*self.tables, ""], strict=True)
+                    content = _storable("".join(chain.from_iterable(pairs))).encode()
+                file.writestr(part, content)
 
 
 def _restyled(style: Any, look: _Style) -> str:

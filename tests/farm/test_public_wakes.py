@@ -1,5 +1,6 @@
 """`geowind.wakes`, and through it the solver's short cuts."""
 
+import os
 import re
 
 import numpy as np
@@ -155,3 +156,21 @@ def test_a_turbine_without_thrust_is_refused(tmp_path):
     (tmp_path / "a.csv").write_text("wind_speed,power_kw\n3,0\n12,2000\n25,2000\n")
     with pytest.raises(InputError, match="no thrust coefficients"):
         wakes(turbine=tmp_path / "a.csv")
+
+
+def test_a_turbine_file_that_changes_between_calls_is_read_again(tmp_path):
+    path = tmp_path / "curve.csv"
+    for rated in (2000, 1800, 2000):  # the same size, and the same time too
+        path.write_text(f"wind_speed,power_kw,ct\n4,50,0.8\n14,{rated},0.4\n25,{rated},0.1\n")
+        os.utime(path, (1e9, 1e9))
+        assert wakes(turbine=path, speed=20)["power_kw"][0] == pytest.approx(rated)
+    path.unlink()
+    with pytest.raises(InputError, match=r"curve\.csv does not exist"):
+        wakes(turbine=path)
+
+
+def test_every_call_has_the_warnings_of_the_turbine_file(tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("wind_speed,power_kw,ct\n4,50,0.08\n14,2000,0.04\n25,2000,0.01\n")
+    for _ in range(2):
+        assert "thrust coefficient peaks at 0.08" in str(wakes(turbine=path)["warnings"])

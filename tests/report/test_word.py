@@ -21,3 +21,12 @@ def test_control_characters_do_not_spoil_the_file_and_each_style_is_defined(tmp_
         assert b"stylesWithEffects" not in b"".join(map(parts.read, parts.namelist()))
     used = set(word.element.xpath("//w:pStyle/@w:val"))
     assert used <= {style.style_id for style in word.styles}
+
+
+def test_each_table_follows_its_caption_whatever_the_texts_look_like(tmp_path):
+    blocks = [Paragraph("<w:tbl/>"), *(Table(name, [Column(name, ["<w:tbl/>"])]) for name in "AB")]
+    write_word(Document("<w:tbl/>", "", [Section("one", "One", blocks)]), tmp_path / "report.docx")
+    tables = docx.Document(tmp_path / "report.docx").tables
+    found = [(each._tbl.getprevious().text, each.cell(0, 0).text) for each in tables]
+    assert found == [("Table 1. A", "A"), ("Table 2. B", "B")]
+    assert {each.cell(1, 0).text for each in tables} == {"<w:tbl/>"}

@@ -35,7 +35,7 @@ _Result = TypeVar("_Result")
 CHUNKS = {
     "py_wake": {
         "W1": ((30, 60, 90, 120, 180, 360), (4, 12, 40, 120, 360)),
-        "W2": ((12, 40, 120, 360), (4,)),
+        "W2": ((4, 12, 40, 120, 360), (4,)),
         "W3": ((500, 1000, 3000, 10_000, 30_000), (300, 1000, 3000)),
     },
     "floris": {"W1": ((120,), (12, 40)), "W2": ((4,), (4,)), "W3": ((3000,), (1000, 3000))},
@@ -187,17 +187,35 @@ def chunked(cases: Workload, size: int) -> list[np.ndarray]:
     return [np.arange(first, count, step) for first in range(step)]
 
 
-def best_chunk(solve: Solver, cases: Workload, sizes: tuple[int, ...]) -> Chunk:
-    """The fastest trial for each row, among the rising `sizes` that fit into the memory."""
-    idle, trials = peak_megabytes(), list[Chunk]()
+def seconds_a_row(chunks: list[Chunk]) -> float:
+    return sum(chunk.seconds for chunk in chunks) / sum(chunk.rows.size for chunk in chunks)
+
+
+def in_chunks_of(size: int, solve: Solver, cases: Workload, longest: float) -> list[Chunk]:
+    """All cases if that takes under `longest` seconds, and else only the first chunk."""
+    parts = chunked(cases, size)
+    trials = repeated(1.5, partial(solved, solve, cases, parts[0]))
+    trial = min(trials, key=lambda each: each.seconds)
+    if trial.seconds * len(parts) >= longest:
+        return [trial]
+    wholes = repeated(REPEATED, lambda: [solved(solve, cases, rows) for rows in parts])
+    return min(wholes, key=seconds_a_row)
+
+
+def fastest(solve: Solver, cases: Workload, sizes: tuple[int, ...], longest: float) -> list[Chunk]:
+    """The fastest solution, among the rising `sizes` that fit into the memory.
+
+    Each size solves all cases where it can, since one chunk's time is too noisy to choose by.
+    """
+    idle, solutions = peak_megabytes(), list[list[Chunk]]()
     for size in sizes:
-        if trials and idle + (trials[-1].peak - idle) * size / trials[-1].rows.size > MEMORY:
+        last = solutions[-1][0] if solutions else None
+        if last and idle + (last.peak - idle) * size / last.rows.size > MEMORY:
             break
-        repeats = repeated(1.5, partial(solved, solve, cases, chunked(cases, size)[0]))
-        trials.append(min(repeats, key=lambda trial: trial.seconds))
-        each = trials[-1].seconds / trials[-1].rows.size
-        print(f"  by {size}: {each * len(cases.direction):.3g} s", file=sys.stderr)
-    return min(trials, key=lambda trial: trial.seconds / trial.rows.size)
+        solutions.append(in_chunks_of(size, solve, cases, longest))
+        seconds = seconds_a_row(solutions[-1]) * len(cases.direction)
+        print(f"  by {size}: {seconds:.3g} s", file=sys.stderr)
+    return min(solutions, key=seconds_a_row)
 
 
 def repeated(seconds: float, work: Callable[[], _Result]) -> Iterator[_Result]:
@@ -212,25 +230,15 @@ def main(peer: str, name: str, model: str, path: str) -> None:
     maker = {"py_wake": with_py_wake, "floris": with_floris, "foxes": with_foxes}[peer]
     maker(model, PAIR)(PAIR)  # finishes its imports
     solve, count = maker(model, cases), len(cases.direction)
-    best = best_chunk(solve, cases, CHUNKS[peer][name][model == "turbopark"])
-
-    def whole() -> list[Chunk]:
-        """All cases. A trial that was too long to be repeated serves as the first chunk."""
-        done = [best] if best.seconds > 1.5 else []
-        left = chunked(cases, best.rows.size)[len(done) :]
-        return done + [solved(solve, cases, rows) for rows in left]
-
-    chunks = [best]
-    if best.seconds * count / best.rows.size < LONGEST[peer]:
-        chunks = min(repeated(REPEATED, whole), key=lambda each: sum(c.seconds for c in each))
-    rows, seconds, _, speed, power = zip(*chunks, strict=True)
+    chunks = fastest(solve, cases, CHUNKS[peer][name][model == "turbopark"], LONGEST[peer])
+    rows, _, peaks, speed, power = zip(*chunks, strict=True)
     np.savez(
         path,
         rows=np.concatenate(rows),
-        seconds=sum(seconds) * count / sum(map(len, rows)),
-        chunk=best.rows.size,
+        seconds=seconds_a_row(chunks) * count,
+        chunk=rows[0].size,
         scaled=sum(map(len, rows)) < count,
-        peak=best.peak,
+        peak=max(peaks),
         speed=np.concatenate(speed),
         power_kw=np.concatenate(power),
     )

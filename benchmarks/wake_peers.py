@@ -43,7 +43,7 @@ CHUNKS = {
 }
 # The seconds up to which a peer solves all cases. Beyond them, one chunk's time is scaled up.
 LONGEST = {"py_wake": 300, "floris": 15, "foxes": 15}
-MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**20 / 2  # MB: half of all
+MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**20 * 0.6  # MB to fill
 PAIR = Workload(np.array([0.0, 500]), np.zeros(2), np.array([[270.0]]), np.array([[8.0]]))
 
 
@@ -199,7 +199,7 @@ def in_chunks_of(size: int, solve: Solver, cases: Workload, longest: float) -> l
     if trial.seconds * len(parts) >= longest:
         return [trial]
     wholes = repeated(REPEATED, lambda: [solved(solve, cases, rows) for rows in parts])
-    return min(wholes, key=seconds_a_row)
+    return [chunk._replace(peak=trial.peak) for chunk in min(wholes, key=seconds_a_row)]
 
 
 def fastest(solve: Solver, cases: Workload, sizes: tuple[int, ...], longest: float) -> list[Chunk]:
@@ -238,7 +238,7 @@ def main(peer: str, name: str, model: str, path: str) -> None:
         seconds=seconds_a_row(chunks) * count,
         chunk=rows[0].size,
         scaled=sum(map(len, rows)) < count,
-        peak=max(peaks),
+        peak=peaks[0],
         speed=np.concatenate(speed),
         power_kw=np.concatenate(power),
     )

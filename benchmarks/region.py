@@ -31,6 +31,7 @@ from tests.regions import dask_cluster, region_site, seams
 
 WORKERS = 2
 SMALLER = 0.6  # of the side: a second size, for the memory
+IN_ONE_PIECE = 49.9  # km: the largest map whose resource files one worker writes whole
 ONE_THREAD = {"GEOWIND_THREADS": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # `dask worker` sets this too. Today's code undoes it, and the release, which it would slow, is
 # spared it.
@@ -155,17 +156,16 @@ def large(folder: Path, km: float) -> None:
         subprocess.run(small, env=variables, check=True, capture_output=True)
     site = region(folder / "large", km)
     then = timed(site, versions["release"], ONE_THREAD)
-    now, smaller = (
-        timed(each, versions["now"], ONE_THREAD | TRIMMED)
-        for each in (site, region(folder / "smaller", SMALLER * km))
-    )
-    print(f"| | release, {km:g} km | now, {km:g} km | now, {SMALLER * km:g} km | target |")
-    print("| --- | --- | --- | --- | --- |")
+    sides = [km, SMALLER * km, *[IN_ONE_PIECE] * (km > IN_ONE_PIECE)]
+    sites = [site, *(region(folder / f"side-{n}", side) for n, side in enumerate(sides[1:]))]
+    now, *smaller = (timed(each, versions["now"], ONE_THREAD | TRIMMED) for each in sites)
+    print(f"| | release, {km:g} km |", *(f"now, {side:g} km |" for side in sides), "target |")
+    print("| --- " * (len(sides) + 3) + "|")
     for name, figure, target in (
         ("the whole command, s", lambda run: f"{run.seconds:.0f}", ""),
         (
             "over the release",
-            lambda run: f"{run.seconds / then.seconds:.2f}" * (run is not smaller),
+            lambda run: f"{run.seconds / then.seconds:.2f}" * (run not in smaller),
             "0.5",
         ),
         ("serial, s", lambda run: f"{run.serial:.1f}", ""),
@@ -177,7 +177,7 @@ def large(folder: Path, km: float) -> None:
         ("tiles and results, GB", lambda run: f"{run.gigabytes:.1f}", ""),
         ("mean wind at 100 m, m/s", lambda run: f"{run.mean_speed:.4f}", ""),
     ):
-        print(f"| {name} |", *(f"{figure(run)} |" for run in (then, now, smaller)), f"{target} |")
+        print(f"| {name} |", *(f"{figure(run)} |" for run in (then, now, *smaller)), f"{target} |")
     print()
 
 

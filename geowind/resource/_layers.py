@@ -1,6 +1,6 @@
 """The layers of a resource map."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -69,25 +69,33 @@ def sector_layers(resource: ResourceGrid) -> list[ResultLayer]:
     return layers
 
 
-def resource_of(layers: Sequence[ResultLayer], elevation: xr.DataArray, crs: CRS) -> ResourceGrid:
-    """Put a resource map together again from its layers and sector layers, as tiles hold them."""
+def resource_of(
+    layers: Sequence[ResultLayer],
+    read: Callable[[Sequence[ResultLayer]], Array],
+    elevation: xr.DataArray,
+    crs: CRS,
+) -> ResourceGrid:
+    """Put a resource map together again from its layers and sector layers, as tiles hold them.
 
-    def values(name: str, *, all_sectors: bool = False) -> Array:
-        named = [
-            each for each in layers if each.name == name and (each.sector is None) == all_sectors
-        ]
-        return np.array([layer.raster.values for layer in named])
+    `read` gives the values of some layers, by (layer, y, x). It is asked for a few at a time, so
+    that memory holds the map only once.
+    """
+
+    def by_sector(name: str, height: float | None) -> list[ResultLayer]:
+        named = (each for each in layers if each.name == name and each.height == height)
+        return [each for each in named if each.sector is not None]
 
     heights = sorted({layer.height or 0 for layer in layers if layer.name == "frequency"})
-    frequency, a, k = (
-        values(name).reshape(len(heights), -1, *elevation.shape).swapaxes(0, 1)
-        for name in CLIMATE_VARIABLES
-    )
-    climate = WindClimate(frequency / 100, a, k)
-    resource = ResourceGrid.build(Grid.of(elevation), heights, climate, elevation.values, crs)
+    shape = len(by_sector("frequency", heights[0])), len(heights), *elevation.shape
+    blank = WindClimate.of([np.broadcast_to(np.float32(np.nan), shape)] * 3)
+    resource = ResourceGrid.build(Grid.of(elevation), heights, blank, elevation.values, crs)
+    for name in CLIMATE_VARIABLES:
+        for level, height in enumerate(heights):
+            resource.data[name].values[level] = read(by_sector(name, height))
+    resource.data["frequency"].values[...] /= 100
     for name, (_, _, factor, _) in PARAMETERS.items():
-        if (found := values(name, all_sectors=True)).size:
-            resource = resource.with_parameter(name, found / factor)
+        if found := [each for each in layers if each.name == name and each.group == SITE]:
+            resource = resource.with_parameter(name, read(found) / factor)
     return resource
 
 

@@ -85,8 +85,8 @@ class Workers:
                 yield future.result()
         except distributed.KilledWorker as error:
             raise OutputError(
-                "Workers keep dying on one tile, most likely for lack of memory. Give each 2 GB, "
-                "or set a smaller resource.tile."
+                "Workers keep dying on one tile, most likely for lack of memory. Give each 2 GB "
+                "or more, or set a smaller resource.tile or fewer resource.heights."
             ) from error
         except distributed.client.FutureCancelledError as error:
             raise OutputError(

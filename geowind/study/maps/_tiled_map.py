@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
@@ -16,8 +17,8 @@ from geowind.io.store._digests import digest
 from geowind.io.store._mosaic import Mosaic, Place
 from geowind.io.store._output import write_csv
 from geowind.layers._grid import Bounds
-from geowind.layers._result import RESOURCE, SITE, TERRAIN, ResultLayer
-from geowind.resource._grid import CLIMATE_VARIABLES, ResourceGrid
+from geowind.layers._result import RESOURCE, ResultLayer
+from geowind.resource._grid import ResourceGrid
 from geowind.resource._layers import resource_of
 from geowind.study.maps import _survey
 from geowind.study.maps._area import MappedArea, keeps_to_area
@@ -55,14 +56,9 @@ class TiledMap:
 
     def resource(self, place: Place) -> ResourceGrid:
         """The resource map at a place, not cut to the area."""
-        grid = self.mosaic.grid.part(*place)
-        wanted = [layer for layer in self.mosaic.layers if _is_in_resource(layer)]
-        blank = grid.raster(0)
-        *layers, ground = (
-            replace(layer, raster=blank.copy(False, values))
-            for layer, values in zip(wanted, self.mosaic.read(wanted, place), strict=True)
-        )
-        return resource_of(layers, ground.raster, self.crs)
+        layers, read = self.mosaic.layers, partial(self.mosaic.read, place=place)
+        ground = self.mosaic.grid.part(*place).raster(read(_survey.overall(layers, GROUND))[0])
+        return resource_of(layers, read, ground, self.crs)
 
     def parts(self) -> dict[str, Place]:
         """The place of each set of resource files, by the name that they begin with.
@@ -80,13 +76,6 @@ class TiledMap:
                 slice(cols.start, min(cols.stop + 1, grid.cols)),
             )
         return parts
-
-
-def _is_in_resource(layer: ResultLayer) -> bool:
-    """Whether a resource map is put together from this layer."""
-    if layer.sector is not None:
-        return layer.name in CLIMATE_VARIABLES
-    return layer.group == SITE or (layer.group == TERRAIN and layer.name == GROUND)
 
 
 @contextmanager

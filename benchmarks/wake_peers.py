@@ -192,9 +192,10 @@ def seconds_a_row(chunks: list[Chunk]) -> float:
 
 
 def in_chunks_of(size: int, solve: Solver, cases: Workload, longest: float) -> list[Chunk]:
-    """All cases if that takes under `longest` seconds, and else only the first chunk."""
+    """All cases if that takes under `longest` seconds, and else only one chunk."""
     parts = chunked(cases, size)
-    trials = repeated(1.5, partial(solved, solve, cases, parts[0]))
+    # The first chunk may have only directions along the rows, which are not typical of the rest.
+    trials = repeated(1.5, partial(solved, solve, cases, parts[len(parts) // 3]))
     trial = min(trials, key=lambda each: each.seconds)
     if trial.seconds * len(parts) >= longest:
         return [trial]

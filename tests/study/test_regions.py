@@ -229,6 +229,18 @@ def test_a_study_gives_all_nodes_of_a_tiled_map(tmp_path, monkeypatch):
     np.testing.assert_array_equal(layer(study.save(tmp_path / "out"), sectors.name), sectors)
 
 
+def test_each_height_of_a_tiled_resource_has_the_values_of_its_own_layers(tmp_path):
+    heights = [60, 100, 160]
+    path = region_site(tmp_path, 9000, 100, {"heights": heights, "resolution": 300, "tile": 4800})
+    study = geowind.calculate(geowind.open_site(path))
+    for height in heights:
+        data = study.resource.data.sel(height=height)
+        for name, factor in ("weibull_a", 1), ("weibull_k", 1), ("frequency", 100):
+            sectors = study.layers[f"{name}_{height}m_sectors"]
+            np.testing.assert_allclose(factor * data[name], sectors, rtol=1e-6)
+        np.testing.assert_array_equal(data["air_density"], study.layers[f"air_density_{height}m"])
+
+
 def test_a_tile_reads_only_its_windows(again, monkeypatch):
     next((again / "results" / ".tiles").glob("*-0-0.npy")).write_bytes(b"damaged")
     read, windows = Layer.values, {}

@@ -156,11 +156,12 @@ def large(folder: Path, km: float) -> None:
         subprocess.run(small, env=variables, check=True, capture_output=True)
     site = region(folder / "large", km)
     then = timed(site, versions["release"], ONE_THREAD)
-    sides = [km, SMALLER * km, *[IN_ONE_PIECE] * (km > IN_ONE_PIECE)]
-    sites = [site, *(region(folder / f"side-{n}", side) for n, side in enumerate(sides[1:]))]
-    now, *smaller = (timed(each, versions["now"], ONE_THREAD | TRIMMED) for each in sites)
-    print(f"| | release, {km:g} km |", *(f"now, {side:g} km |" for side in sides), "target |")
-    print("| --- " * (len(sides) + 3) + "|")
+    sites = {km: site, SMALLER * km: region(folder / "smaller", SMALLER * km)}
+    if km > IN_ONE_PIECE:
+        sites[IN_ONE_PIECE] = region(folder / "one-piece", IN_ONE_PIECE)
+    now, *smaller = (timed(each, versions["now"], ONE_THREAD | TRIMMED) for each in sites.values())
+    print(f"| | release, {km:g} km |", *(f"now, {side:g} km |" for side in sites), "target |")
+    print("| --- " * (len(sites) + 3) + "|")
     for name, figure, target in (
         ("the whole command, s", lambda run: f"{run.seconds:.0f}", ""),
         (
